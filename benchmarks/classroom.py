@@ -16,10 +16,10 @@ import numpy as np
 from benchmarks.timing import timed
 from casebook.classroom.handout.key import read_key
 from casebook.cli import main
-from casebook.teaching.checks.workbook import RECORD_TYPE
+from casebook.execution import execute
+from casebook.teaching.checks.record import RECORD_TYPE
 from casestudies import CASES
 from helpers.display import Table
-from tools.refresh import execute
 
 STUDENTS = 200
 

@@ -1,4 +1,4 @@
-"""The loader: the one place where the machinery reaches a paper's package, by its name."""
+"""The loader: the one place where the machinery reaches a lesson's package, by its name."""
 
 from __future__ import annotations
 
@@ -82,8 +82,25 @@ class Case:
     @property
     def plan(self) -> str:
         """The teacher's plan of the session, as Markdown."""
-        folder = resources.files(f"casestudies.{self.name}")
-        return folder.joinpath("plan.md").read_text(encoding="utf-8")
+        return _plan(self.name)
+
+
+@dataclass(frozen=True)
+class Tutorial:
+    """A lesson that has exercises and no paper. For `assign`, it has the parts of a `Case`."""
+
+    name: str
+    notebook: str
+
+    @property
+    def sheet(self) -> Sheet:
+        """The lesson's exercises."""
+        return _part(f"tutorials.{self.name}", "exercises").SHEET
+
+    @property
+    def plan(self) -> str:
+        """The teacher's plan of the session, as Markdown, or "" if there is none."""
+        return _plan(f"tutorials.{self.name}")
 
 
 def names() -> tuple[str, ...]:
@@ -108,6 +125,39 @@ def load(name: str) -> Case:
     if name not in names():
         raise InputError(f"there is no case {name!r}. The cases are: {', '.join(names())}.")
     return _part(name, "claims").CASE
+
+
+def lesson_names() -> tuple[str, ...]:
+    """Return the names of all lessons with exercises: the cases, and then the others.
+
+    Examples
+    --------
+    >>> lesson_names()[-1]
+    'predictive'
+    """
+    return (*names(), *import_module("casestudies").TUTORIALS)
+
+
+def lesson(name: str) -> Case | Tutorial:
+    """Return the lesson whose sheet of exercises is called `name`.
+
+    Examples
+    --------
+    >>> lesson("sampling").notebook
+    '03a_primer_sampling.ipynb'
+    """
+    if name not in lesson_names():
+        raise InputError(
+            f"there is no lesson {name!r}. The lessons are: {', '.join(lesson_names())}. For a lab "
+            "of your own, name its .ipynb file."
+        )
+    tutorials = import_module("casestudies").TUTORIALS
+    return Tutorial(name, tutorials[name]) if name in tutorials else load(name)
+
+
+def _plan(package: str) -> str:
+    file = resources.files(f"casestudies.{package}").joinpath("plan.md")
+    return file.read_text(encoding="utf-8") if file.is_file() else ""
 
 
 def _part(case: str, part: str) -> ModuleType:

@@ -14,9 +14,9 @@ from pathlib import Path
 
 import nbformat
 import PIL.Image
-from nbclient import NotebookClient
 from nbformat import NotebookNode
 
+from casebook.execution import execute
 from casebook.teaching.stills import SWITCH, WIDGET_TYPE
 from casestudies.boiler import figures
 from tools.hours import TIME_LINE, time_line
@@ -24,22 +24,6 @@ from tools.hours import TIME_LINE, time_line
 ROOT = Path(__file__).resolve().parents[1]
 NOTEBOOKS = ROOT / "notebooks"
 PNG = "image/png"
-
-
-def execute(notebook: NotebookNode, folder: Path) -> None:
-    """Run `notebook` in place, in this Python, with `folder` as its working directory."""
-    client = NotebookClient(
-        notebook,
-        timeout=900,
-        startup_timeout=300,
-        record_timing=False,
-        store_widget_state=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": str(folder)}},
-    )
-    client.km = client.create_kernel_manager()
-    client.km.kernel_spec_manager.kernel_dirs = []  # ignore a "python3" kernel of the user's
-    client.execute(cleanup_kc=True)
 
 
 def tidy(notebook: NotebookNode) -> None:

@@ -3,28 +3,40 @@
 import argparse
 import os
 import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from casebook import cases, course
-from casebook.classroom.handout import logins, teacher
+from casebook.classroom.handout import logins, teacher, terms
 from casebook.classroom.handout.enrolment import enrol
 from casebook.classroom.handout.key import Key, read_key
-from casebook.classroom.handout.notebooks import Notebook, handout, read_lesson, shared_handout
+from casebook.classroom.handout.notebooks import handout, read_lesson, shared_handout, title_of
+from casebook.classroom.handout.own_notebook import OwnNotebook, read_own
+from casebook.classroom.handout.own_trial import try_out
+from casebook.classroom.handout.questions import Notebook, without
+from casebook.classroom.handout.written import renew
 from casebook.classroom.platforms.uploads import moodle_folder, zipped
 from casebook.classroom.roster.reader import Roster, read_roster
+from casebook.classroom.roster.text import shortened
 from casebook.errors import InputError
 from casebook.files import make_folder, remove_drafts, rewrite, user_path, write_all
 from casebook.folders import write_folder
+from casebook.sentences import listing
 from casebook.tables.encoding import add_encoding
-from casebook.tables.remarks import count
+from casebook.tables.remarks import count, naming
+
+MOST_PORTABLE = 500  # personal notebooks, each of which carries the package
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the command's arguments."""
     parser.epilog = "COL is a column's heading, or its number from 1."
-    parser.add_argument("case", metavar="CASE", help=f"one of: {', '.join(cases.names())}")
+    lessons = ", ".join(cases.lesson_names())
+    parser.add_argument("case", metavar="WHAT", help=f"your own .ipynb file, or one of: {lessons}")
     parser.add_argument(
         "--roster", type=Path, required=True, metavar="FILE", help="CSV, xlsx or a list of names"
     )
@@ -54,15 +66,62 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="write one file for everybody, in which a student types their id",
     )
+    parser.add_argument(
+        "--exercises", metavar="NAME,NAME", help="hand out and mark only these exercises"
+    )
+    parser.add_argument(
+        "--points", metavar="NAME=N,...", help="what exercises are worth; the others earn 1"
+    )
+    parser.add_argument(
+        "--portable",
+        action="store_true",
+        help="each notebook brings the course's package with it, so students install nothing",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
     """Enrol who is new, then write the key and every file that the folder lacks."""
-    folder, case = user_path(args.out), cases.load(args.case).name
+    folder, own = user_path(args.out), _read_own(args)
     roster = read_roster(user_path(args.roster), args.name, args.id, args.encoding)
     if args.one_notebook:
         logins.refuse_namesakes(roster.students)
     course.refuse_inside(folder)
+
+    key, _ = _settle(folder, own, args)  # only to try the lab before anything is written
+    shared = args.one_notebook or bool(key.editions)
+    if key.portable and not shared and len(roster.students) > MOST_PORTABLE:
+        raise InputError(
+            f"--portable writes at most {MOST_PORTABLE} personal notebooks. Add --one-notebook."
+        )
+    lesson, warnings = own.lesson() if own else read_lesson(key), own.warnings() if own else []
+    lesson["cells"] = without(lesson["cells"], key.left_out)
+    if own:
+        print("Trying your lab on drawn plants…", file=sys.stderr)
+        with naming(args.case):
+            lesson, found = try_out(own, key, lesson)
+        warnings += found
+
+    with _locked(folder):
+        key, found = _settle(folder, own, args)  # another `assign` may have added students
+        renewing = bool(own or args.portable or args.points or args.exercises)
+        _assign(
+            key, lesson, roster, folder, shared or bool(key.editions), renewing, warnings + found
+        )
+
+
+def _read_own(args: argparse.Namespace) -> OwnNotebook | None:
+    """Return the teacher's own notebook, or None if a lesson of the course is named."""
+    if args.commissioning:
+        cases.load(args.case)
+    elif args.case.lower().endswith(".ipynb"):
+        with naming(args.case):
+            return read_own(user_path(args.case))
+    cases.lesson(args.case)
+    return None
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
     make_folder(folder / "teacher")
     lock = FileLock(folder / "teacher" / ".lock")
     try:
@@ -71,10 +130,23 @@ def run(args: argparse.Namespace) -> None:
         print(f"Waiting for another `assign` that is writing to {folder}.", file=sys.stderr)
         lock.acquire()
     try:
-        key = _open_key(folder, Key(case, [], commissioning=args.commissioning))
-        _assign(key, roster, folder, args.one_notebook or bool(key.editions))
+        yield
     finally:
         lock.release()
+
+
+def _settle(
+    folder: Path, own: OwnNotebook | None, args: argparse.Namespace
+) -> tuple[Key, list[str]]:
+    """Return the folder's key with the checks and the terms that are asked for, and warnings."""
+    case, checks = (own.checks.sheet.name, [own.checks]) if own else (args.case, [])
+    key = _open_key(folder, Key(case, [], commissioning=args.commissioning, checks=checks))
+    key = terms.mend(key, own.checks) if own else key
+    key.title = (title_of(own.cells) or case) if own else ""
+    key.portable |= args.portable
+    warnings = terms.choose(key, args.exercises)
+    terms.weigh(key, args.points)
+    return key, warnings
 
 
 def _open_key(folder: Path, wanted: Key) -> Key:
@@ -93,54 +165,82 @@ def _open_key(folder: Path, wanted: Key) -> Key:
         wanted.names = [exercise.name for exercise in wanted.sheet.exercises]
         return wanted
     key = read_key(ours / "key.json")
-    if key.name != wanted.name:
+    if (key.name, key.own) != (wanted.name, wanted.own):
         flag = f", made {'with' if key.commissioning else 'without'} --commissioning"
-        how = flag if key.commissioning != wanted.commissioning else ""
+        how = flag if key.commissioning != wanted.commissioning else ", a lab of your own" * key.own
         raise InputError(f"{folder} holds the assignment of {key.case}{how}. Name another folder.")
     return key
 
 
-def _assign(key: Key, roster: Roster, folder: Path, shared: bool) -> None:
-    ours, theirs, lesson = folder / "teacher", folder / "students", read_lesson(key)
+def _assign(
+    key: Key,
+    lesson: Notebook,
+    roster: Roster,
+    folder: Path,
+    shared: bool,
+    renewing: bool,
+    warnings: list[str],
+) -> None:
+    """Write the assignment. With `renewing`, also replace those of our files that are outdated."""
+    ours, theirs = folder / "teacher", folder / "students"
     if shared or key.commissioning:
         key.draw_secret()
     before = len(key.entries)
-    warnings = roster.warnings + enrol(key, roster.students)
+    if key.mended:
+        warnings += terms.solve_again(key)
+    warnings += roster.warnings + enrol(key, roster.students)
     if shared and key.editions[-1:] != [len(key.entries)]:
         key.editions.append(len(key.entries))
-    notebooks = _missing_notebooks(key, lesson, theirs)
-    pages = {"plan.html": teacher.plan_page, "solutions.html": teacher.solutions_page}
-    pages = {name: page for name, page in pages.items() if not os.path.lexists(ours / name)}
-    written = {ours / name: page(key, lesson) for name, page in pages.items()}
+    pages = {ours / "plan.html": teacher.plan_page} if teacher.plan(key) else {}
+    pages[ours / "solutions.html"] = teacher.solutions_page
+    makers = _notebooks(key, lesson, theirs)
+    makers |= {path: partial(page, key, lesson) for path, page in pages.items()}
+    missing = {path for path in makers if not os.path.lexists(path)}
+    texts = {path: make() for path, make in makers.items() if renewing or path in missing}
+    notebooks = {p.name: texts[p] for p in makers if p in missing and p.parent == theirs}
 
     for place in (folder, ours, theirs):
         remove_drafts(place)
     rewrite(ours / "key.json", key.as_json())  # first: no notebook may exist that the key lacks
+    renewed, edited = renew(texts, ours) if key.later_parts else ([], [])
     write_folder(theirs, notebooks)
     moodle = [] if shared else [e for e in key.entries if e.student.participant]
     if moodle:
         names = {moodle_folder(e.student): f"{e.stem(key.name)}.ipynb" for e in moodle}
         files = {place + name: (theirs / name).read_bytes() for place, name in names.items()}
         rewrite(folder / "moodle-handout.zip", zipped(files))
-    write_all(written)
+    write_all({path: texts[path] for path in pages if path in missing})
     rewrite(ours / "key.html", teacher.key_page(key, lesson))
 
+    if edited:
+        some = ", ".join(shortened([path.name for path in edited], 5))
+        warnings.append(
+            f"Left as they were, though we would now write them otherwise: {some}. To get a new "
+            "one, move the old one away and run this command again."
+        )
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     print(f"Read {count(len(roster.students), 'student')}: {roster.reading}.")
     new = [str(entry.student) for entry in key.entries[before:]]
     if before:
-        print(f"{count(before, 'student')} had a plant already, and nothing of theirs changed.")
+        what = "no plant" if renewed or key.mended else "nothing of theirs"
+        print(f"{count(before, 'student')} had a plant already, and {what} changed.")
+    if key.mended:
+        print("From now on, `grade` uses your new checks.")
+    if outdated := [path for path in renewed if path.parent == theirs]:
+        print(f"Wrote {count(len(outdated), 'notebook')} afresh. Copies handed out still count.")
+    if key.later_parts:
+        print(f"Points: {', '.join(f'{name} {key.worth(name)}' for name in key.names)}.")
     if new:
         print("New:", *(new if len(new) <= 10 else [*new[:5], "…", *new[-3:]]), sep="\n  ")
     if shared:
         earlier = " Earlier files still work for those in them." if len(key.editions) > 1 else ""
         print(f"Hand out {theirs / key.shared_file}, which serves the whole class.{earlier}")
     else:
-        print(f"Hand out {theirs} ({count(len(notebooks), 'notebook')} written).")
+        print(f"Hand out {theirs} ({count(len(notebooks) + len(outdated), 'notebook')} written).")
     if moodle:
         print(f"On Moodle, upload {folder / 'moodle-handout.zip'} as feedback files.")
-    print(f"Keep {ours}: plan.html, solutions.html, key.html and key.json.")
+    print(f"Keep {ours}: {listing([*(path.name for path in pages), 'key.html', 'key.json'])}.")
     if key.commissioning:
         print(
             "Keep a copy of key.json too. It alone decides the upsets of the marked run, so a lost "
@@ -148,14 +248,11 @@ def _assign(key: Key, roster: Roster, folder: Path, shared: bool) -> None:
         )
 
 
-def _missing_notebooks(key: Key, lesson: Notebook, folder: Path) -> dict[str, str]:
-    """Return the notebooks that `folder` lacks, by their names."""
+def _notebooks(key: Key, lesson: Notebook, folder: Path) -> dict[Path, Callable[[], str]]:
+    """Return the path of each notebook that the class needs, and what writes its text."""
     if key.editions:
-        there = os.path.lexists(folder / key.shared_file)
-        return {} if there else {key.shared_file: shared_handout(lesson, key)}
-    entries = {f"{entry.stem(key.name)}.ipynb": entry for entry in key.entries}
+        return {folder / key.shared_file: partial(shared_handout, lesson, key)}
     return {
-        name: handout(lesson, key, entry)
-        for name, entry in entries.items()
-        if not os.path.lexists(folder / name)
+        folder / f"{entry.stem(key.name)}.ipynb": partial(handout, lesson, key, entry)
+        for entry in key.entries
     }

@@ -23,7 +23,7 @@ from casebook.errors import InputError
 from casebook.files import Content, clashes, make_folder, remove_drafts, user_path, write_all
 from casebook.folders import write_folder
 from casebook.tables.encoding import add_encoding
-from casebook.tables.remarks import count
+from casebook.tables.remarks import count, naming
 
 _MOST_STRAYS = 200
 
@@ -65,6 +65,8 @@ def run(args: argparse.Namespace) -> None:
     """Write the feedback pages and then the gradebook, and report all that needs a look."""
     out, key_path = user_path(args.out), find_key(user_path(args.assignment))
     key = read_key(key_path)
+    with naming(key_path):
+        _check_key(key)
     _check(args, out)
     export = None
     if args.into:
@@ -101,7 +103,7 @@ def run(args: argparse.Namespace) -> None:
     if export:
         _list("The two lists differ:", mismatches)
         _list("Cells that were not empty:", replaced)
-        points = count(len(key.names), "point")
+        points = count(key.out_of, "point")
         scale = f"scaled from {points} to {export.maximum:g}" if export.maximum else ""
         scale = scale or f"out of {points}, since the column states no maximum (see --maximum)"
         print(f'Upload {out}: {count(filled, "mark")} in "{export.heading}", {scale}.')
@@ -116,6 +118,18 @@ def run(args: argparse.Namespace) -> None:
         _list("That zip cannot reach these students:", [str(r.entry.student) for r in missed])
     elif export:
         print("There is no feedback zip: the submissions' names fit no platform that takes one.")
+
+
+def _check_key(key: Key) -> None:
+    """Run a teacher's own checks once, so that a failure is not put down to the students."""
+    try:
+        missing = set(key.names) - {exercise.name for exercise in key.sheet.exercises}
+    except InputError as error:
+        raise InputError(
+            f"{error} Mend your notebook, and assign it to this folder again."
+        ) from None
+    if missing:
+        raise InputError(f"it has no check for {min(missing)!r}. Restore it from a copy.")
 
 
 def _check(args: argparse.Namespace, out: Path) -> None:

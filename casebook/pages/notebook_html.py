@@ -36,7 +36,8 @@ def cells_to_html(cells: Sequence[dict[str, Any]]) -> BeautifulSoup:
 def _still(cell: nbformat.NotebookNode) -> nbformat.NotebookNode:
     """Keep the form of each output that needs no kernel or script: an explorer's is its picture."""
     for name, forms in cell.pop("attachments", {}).items():
-        address = f"data:image/png;base64,{''.join(forms['image/png'])}"
+        kind, picture = next(iter(forms.items()))
+        address = f"data:{kind};base64,{''.join(picture)}"
         cell.source = "".join(cell.source).replace(f"(attachment:{name})", f"({address})")
     for output in cell.get("outputs", []):
         data = output.get("data", {})

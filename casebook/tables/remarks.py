@@ -34,6 +34,6 @@ def printable(text: str) -> str:
     return " ".join(one_line(text[:200]).split())
 
 
-def count(number: int, noun: str = "row") -> str:
+def count(number: float, noun: str = "row") -> str:
     """Write "1 row" or "1,200 rows"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -2,12 +2,14 @@
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import count
 from random import Random
 from typing import Any
 
 from casebook.classroom.handout.key import Entry, Key
+from casebook.classroom.handout.own_checks import blamed
 from casebook.classroom.roster.matching import match, sorted_name
 from casebook.classroom.roster.student import Student, handle
 from casebook.errors import InputError
@@ -29,38 +31,39 @@ def enrol(key: Key, students: Sequence[Student]) -> list[str]:
         rng = Random(seed)
         for _ in range(MOST_DRAWS):
             parameters = key.sheet.draw(rng)
-            if frozenset(parameters.items()) not in plants and (answers := _solve(key, parameters)):
+            if frozenset(parameters.items()) not in plants and (answers := solve(key, parameters)):
                 break
         else:
             raise InputError(
                 f"none of {MOST_DRAWS} plants drawn for {student} was both unused and solvable. "
-                "Split the class, or mend the case's exercises."
+                "Split the class, or give the plant one more parameter or a wider spread."
             )
         digests = (hashlib.sha256(f"{seed}\n{n}".encode()).hexdigest()[:8] for n in count())
         code = next(digest for digest in digests if digest not in codes)
         plants.add(frozenset(parameters.items()))
         codes.add(code)
         key.entries.append(Entry(student, code, parameters, answers))
-        warnings += [
-            f"We have no answer to “{exercise.title}” on the plant of {student}, who is given its "
-            "point."
-            for exercise in key.waived(key.entries[-1])
-        ]
+        warnings += key.waivers(key.entries[-1])
     return warnings
 
 
-def _solve(key: Key, parameters: dict[str, float]) -> dict[str, Answer]:
+def solve(key: Key, parameters: dict[str, float]) -> dict[str, Answer]:
     """Return an answer that passes for each exercise, or nothing if the plant must be redrawn.
 
     An exercise of ``Sheet.added`` never rejects a plant. If it has no answer, it is left out.
     """
+    with blamed(f"on a drawn plant, {parameters}, the lab") if key.own else nullcontext():
+        return _solve(key, parameters)
+
+
+def _solve(key: Key, parameters: dict[str, float]) -> dict[str, Answer]:
     try:
         plant = key.plant(parameters)
     except _UNSOLVABLE:
         return {}
     answers = {}
     for exercise in key.sheet.exercises:
-        decides = exercise.name not in key.sheet.added
+        decides = exercise.name in key.names if key.own else exercise.name not in key.sheet.added
         if decides or exercise.name in key.names:
             if (answer := passing_answer(exercise, plant)) is not None:
                 answers[exercise.name] = answer

@@ -5,12 +5,15 @@ import json
 import math
 import re
 import secrets
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from casebook import cases
+from casebook.classroom.handout.own_checks import Checks
 from casebook.classroom.roster.student import Student
 from casebook.classroom.roster.text import slug
 from casebook.errors import InputError
@@ -18,10 +21,12 @@ from casebook.rig import commissioning
 from casebook.teaching.checks import Exercise, Sheet
 from casebook.teaching.checks.answers import Answer
 
-FORMAT = 2  # of key.json; in format 1 the secret is a hash of the first roster
+FORMAT = 3  # of key.json; in format 1 the secret is a hash of the first roster
+_PLAIN_FORMAT = 2  # of a key that needs nothing of format 3, and that an earlier release can mark
 LABEL_FORMAT = 1  # of the label in a student's notebook
 CODE = "[0-9a-f]{8}"
 _SECRET_BYTES = 32
+_DECIMALS = 6  # of points
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,10 @@ class Key:
     Where the class shares one notebook, `editions` holds the size of the class at each file that
     was written. No student sees `secret`, from which that notebook's salt and a rig's unseen upsets
     follow. `version` is the format in which the secret was made.
+
+    `left_out` names the exercises that are not handed out, and `points` those that are not worth
+    1. A teacher's own lab has a `title` and `checks`: every version that was assigned, the present
+    one last. Its `case` is its sheet's name.
     """
 
     case: str
@@ -53,16 +62,52 @@ class Key:
     commissioning: bool = False
     editions: list[int] = field(default_factory=list)
     secret: str = ""
-    version: int = FORMAT
+    version: int = _PLAIN_FORMAT
+    left_out: list[str] = field(default_factory=list)
+    points: dict[str, float] = field(default_factory=dict)
+    portable: bool = False
+    title: str = ""
+    checks: list[Checks] = field(default_factory=list)
+    mended: bool = False  # the last checks are new, and the answers not yet theirs; never stored
 
     @cached_property
     def sheet(self) -> Sheet:
-        return commissioning.lab(self.case) if self.commissioning else cases.load(self.case).sheet
+        if self.own:
+            return self.checks[-1].sheet
+        return commissioning.lab(self.case) if self.commissioning else cases.lesson(self.case).sheet
+
+    @property
+    def own(self) -> bool:
+        """Is this a teacher's own lab?"""
+        return bool(self.checks)
 
     @property
     def name(self) -> str:
         """What labels, records and file names call this assignment."""
-        return self.sheet.name
+        return self.case if self.own else self.sheet.name
+
+    @property
+    def private(self) -> set[str]:
+        """The names of the exercises that a student's notebook records and does not judge."""
+        return {e.name for checks in self.checks[-1:] for e in checks.private_exercises}
+
+    @cached_property
+    def earlier(self) -> list["Key"]:
+        """The assignment as it stood before each change of its checks, where those still run."""
+        keys = []
+        for checks in self.checks[:-1]:
+            with suppress(InputError):
+                keys.append(replace(self, checks=[checks], case=checks.sheet.name))
+        return keys
+
+    @property
+    def out_of(self) -> float:
+        """Full marks."""
+        return total(map(self.worth, self.names))
+
+    def worth(self, name: str) -> float:
+        """Return the points that an exercise earns."""
+        return total([self.points.get(name, 1)])
 
     @property
     def exercises(self) -> list[Exercise]:
@@ -77,7 +122,7 @@ class Key:
     def draw_secret(self) -> None:
         """Draw the secret at random, unless there is one: marks depend on it."""
         if not self.secret:
-            self.secret, self.version = secrets.token_hex(_SECRET_BYTES), FORMAT
+            self.secret, self.version = secrets.token_hex(_SECRET_BYTES), _PLAIN_FORMAT
 
     def derive(self, purpose: str) -> str:
         """Return hexadecimal digits that follow from the secret, and do not give it away."""
@@ -90,9 +135,24 @@ class Key:
         return self.sheet.build(**usual | parameters | unseen)
 
     def waived(self, entry: Entry) -> list[Exercise]:
-        """Return the exercises that came after the student's plant, and have no answer on it."""
-        unanswered = set(self.sheet.added) - set(entry.answers)
+        """Return the exercises that came, or changed, after the plant, and have no answer on it."""
+        unanswered = set(self.names if self.own else self.sheet.added) - set(entry.answers)
         return [exercise for exercise in self.exercises if exercise.name in unanswered]
+
+    def waivers(self, entry: Entry) -> list[str]:
+        """Tell the teacher of each exercise that is `waived`."""
+        return [
+            f"We have no answer to “{exercise.title}” on the plant of {entry.student}, who is "
+            "given its point."
+            for exercise in self.waived(entry)
+        ]
+
+    @property
+    def later_parts(self) -> dict[str, Any]:
+        """What the key holds that format 2 cannot."""
+        checks = [{"sheet": c.public, "private": c.private} for c in self.checks]
+        terms = _filled(left_out=self.left_out, points=self.points, portable=self.portable)
+        return terms | _filled(title=self.title, checks=checks)
 
     def as_json(self) -> str:
         """Write the key. What the first release did not have is left out where it is empty."""
@@ -102,12 +162,25 @@ class Key:
             | {"code": e.code, "parameters": e.parameters, "answers": e.answers}
             for e in self.entries
         ]
-        data = {"format": self.version, "case": self.case, "exercises": self.names}
+        version = FORMAT if self.later_parts else self.version
+        data = {"format": version, "case": self.case, "exercises": self.names}
         data |= _filled(
             commissioning=self.commissioning, editions=self.editions, secret=self.secret
         )
-        data["students"] = students
+        data |= self.later_parts | {"students": students}
         return json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def total(points: Iterable[float]) -> float:
+    """Add up points. A whole sum is an int, so that it is written without a decimal point.
+
+    Examples
+    --------
+    >>> total([0.1, 0.2]), total([0.5, 1.5])
+    (0.3, 2)
+    """
+    exact = round(math.fsum(points), _DECIMALS)
+    return int(exact) if exact.is_integer() else exact
 
 
 def _filled(**values: Any) -> dict[str, Any]:
@@ -137,8 +210,10 @@ def read_key(path: Path) -> Key:
         raise damaged from None
     if key is None:
         raise InputError(f"{path} was written by a newer casebook. Upgrade yours.")
+    if key.own:  # its checks run only when they are needed, so that broken ones can be mended
+        return key
     unknown = {key.case}
-    if key.case in cases.names():
+    if key.case in (cases.names() if key.commissioning else cases.lesson_names()):
         unknown = set(key.names) - {exercise.name for exercise in key.sheet.exercises}
         unknown |= {name for e in key.entries for name in e.parameters} - {*key.sheet.parameters}
     if unknown:
@@ -165,7 +240,12 @@ def _parse(data: dict[str, Any]) -> Key:
         )
         for row in data["students"]
     ]
-    texts = [data["case"], data.get("secret", ""), *data["exercises"]]
+    checks = [Checks(cells["sheet"], cells["private"]) for cells in data.get("checks", ())]
+    points = {name: float(value) for name, value in data.get("points", {}).items()}
+    if not all(0 <= value < math.inf for value in points.values()):
+        raise ValueError
+    texts = [data["case"], data.get("secret", ""), data.get("title", ""), *data["exercises"]]
+    texts += [*data.get("left_out", ()), *(code for c in checks for code in (c.public, c.private))]
     for entry in entries:
         texts += [entry.student.name, entry.student.id, entry.student.email]
         texts += entry.student.identifiers.values()
@@ -185,7 +265,12 @@ def _parse(data: dict[str, Any]) -> Key:
         bool(data.get("commissioning")),
         list(map(int, data.get("editions", ()))),
         data.get("secret", ""),
-        int(data["format"]),
+        min(int(data["format"]), _PLAIN_FORMAT),
+        list(data.get("left_out", ())),
+        points,
+        bool(data.get("portable")),
+        data.get("title", ""),
+        checks,
     )
 
 

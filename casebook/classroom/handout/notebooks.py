@@ -5,33 +5,33 @@ import re
 from html import escape
 from typing import Any
 
-from casebook import cases, course
+from casebook import cases, course, portable
 from casebook.classroom.handout.key import LABEL_FORMAT, Entry, Key
 from casebook.classroom.handout.logins import logins, plant_table, refuse_namesakes
+from casebook.classroom.handout.questions import Cell, Notebook, has
 from casebook.classroom.handout.wording import rule
 from casebook.classroom.roster.student import STUDENT_ID, USERNAME
 from casebook.errors import InputError
 from casebook.rig import commissioning
 
-Notebook = dict[str, Any]
-Cell = dict[str, Any]
-
-_CALL = re.compile(r"Workbook\((exercises\.SHEET|sheet)\)")
+_CALL = re.compile(r"Workbook\(\s*(exercises\.SHEET|SHEET|sheet)\s*\)")
 _LOCAL_LINK = re.compile(r"(?<!!)\[([^\[\]]*)\]\([\w/.-]+\.(?:ipynb|md|csv)(?:#[^)]*)?\)")
 _NAVIGATION = re.compile(r"^(?:Back|Next): \[.*$", re.MULTILINE)
 _NAME = '<p class="tex2jax_ignore mathjax_ignore">Lab notebook of <b dir="auto">{}</b></p>'
 _HAND_IN = (
-    "To hand in, **run each cell that you have answered or edited, save in JupyterLab, and send "
+    "To hand in, **run each cell that you have answered or edited, save, and send "
     "this file** with its outputs. They hold the records that are marked, so do not clear them. "
     "Do not finish with “Run All”: if one cell stops with an error, every result below it is wiped."
 )
+_FROM_COLAB = "In Colab, get the file by File ▸ Download ▸ Download .ipynb."
+_TITLE = re.compile(r"^# +(?:\d+\. *)?(.+)", re.MULTILINE)
 
 
 def read_lesson(key: Key) -> Notebook:
-    """Return the notebook on which the assignment is built, each cell's source as one string."""
+    """Return the course's notebook for the assignment, each cell's source as one string."""
     if key.commissioning:
         return commissioning.lab(key.case).notebook()
-    path = course.source_folder() / cases.load(key.case).notebook
+    path = course.source_folder() / cases.lesson(key.case).notebook
     lesson = json.loads(path.read_text(encoding="utf-8"))
     for cell in lesson["cells"]:
         cell["source"] = "".join(cell["source"])
@@ -42,9 +42,27 @@ def read_lesson(key: Key) -> Notebook:
     return lesson
 
 
-def has(cell: Cell, tag: str) -> bool:
-    """Tell whether `cell` carries `tag`."""
-    return tag in cell["metadata"].get("tags", ())
+def title_of(cells: list[Cell]) -> str:
+    """Return a lesson's first main heading without its number, or "" if it has none."""
+    text = "\n".join(cell["source"] for cell in cells if cell["cell_type"] == "markdown")
+    return next(iter(_TITLE.findall(text)), "").strip()
+
+
+def with_arguments(source: str, arguments: list[str]) -> str:
+    """Write `arguments` into the call of `Workbook` in `source`.
+
+    Examples
+    --------
+    >>> with_arguments("work = Workbook(SHEET)", ["area=2.1"])
+    'work = Workbook(SHEET, area=2.1)'
+    """
+
+    def call(match: re.Match[str]) -> str:
+        line = f"Workbook({', '.join([match[1], *arguments])})"
+        lines = "".join(f"    {argument},\n" for argument in [match[1], *arguments])
+        return line if len(line) <= 80 else f"Workbook(\n{lines})"
+
+    return _CALL.sub(call, source)
 
 
 def unlink(markdown: str) -> str:
@@ -71,7 +89,7 @@ def handout(lesson: Notebook, key: Key, entry: Entry) -> str:
     label += "Answers earn marks on this plant only: leave it as it is."
     arguments = [f"{name}={value!r}" for name, value in entry.parameters.items()]
     cells = _cells(lesson, heading, label, arguments)
-    return _text(lesson, cells, {"format": LABEL_FORMAT, "case": key.name, "student": entry.code})
+    return _text(lesson, key, cells, {"student": entry.code})
 
 
 def shared_handout(lesson: Notebook, key: Key) -> str:
@@ -106,26 +124,22 @@ def shared_handout(lesson: Notebook, key: Key) -> str:
         "execution_count": None,
     }
     cells.insert(next(i for i, cell in enumerate(cells) if has(cell, "workbook")), table)
-    return _text(lesson, cells, {"format": LABEL_FORMAT, "case": key.name})
+    return _text(lesson, key, cells, {})
 
 
 def _terms(key: Key) -> list[str]:
     """State how the notebook is marked."""
-    later = [f"“{e.title}”" for e in key.sheet.exercises if e.name not in key.names]
-    terms = [rule(key)]
-    if later:
+    unmarked = [e for e in key.sheet.exercises if e.name not in key.names]
+    terms = [_FROM_COLAB] * key.portable + [rule(key)]
+    if later := [f"“{e.title}”" for e in unmarked if e.name not in key.left_out]:
         terms.append(f"For practice only, since your class began without them: {', '.join(later)}.")
+    if key.left_out:
+        terms.append(f"Only these count: {', '.join(f'“{e.title}”' for e in key.exercises)}.")
     return terms
 
 
 def _cells(lesson: Notebook, heading: list[str], label: str, arguments: list[str]) -> list[Cell]:
     """Copy the cells without solutions and outputs, and write `arguments` into the workbook's."""
-
-    def call(match: re.Match[str]) -> str:
-        line = f"Workbook({', '.join([match[1], *arguments])})"
-        lines = "".join(f"    {argument},\n" for argument in [match[1], *arguments])
-        return line if len(line) <= 80 else f"Workbook(\n{lines})"
-
     source = "\n\n".join(heading)
     cells = [{"cell_type": "markdown", "id": "heading", "metadata": {}, "source": source}]
     for cell in lesson["cells"]:
@@ -136,12 +150,14 @@ def _cells(lesson: Notebook, heading: list[str], label: str, arguments: list[str
             continue
         source = cell["source"]
         if has(cell, "workbook"):
-            source = f"{label}\n{_CALL.sub(call, source)}"
+            source = f"{label}\n{with_arguments(source, arguments)}"
         cells.append(cell | {"source": source, "outputs": [], "execution_count": None})
     return cells
 
 
-def _text(lesson: Notebook, cells: list[Cell], label: dict[str, Any]) -> str:
+def _text(lesson: Notebook, key: Key, cells: list[Cell], owner: dict[str, str]) -> str:
+    label = {"format": LABEL_FORMAT, "case": key.name, **owner}
+    cells = portable.with_package(cells) if key.portable else cells
     notebook = lesson | {
         "cells": [cell | {"source": cell["source"].splitlines(True)} for cell in cells],
         "metadata": lesson["metadata"] | {"casebook": label},

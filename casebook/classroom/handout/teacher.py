@@ -1,68 +1,73 @@
 """The teacher's pages: the session's plan, the worked solutions and the key."""
 
 import re
-from collections.abc import Iterator
 from itertools import pairwise
 
 from casebook import cases
 from casebook.classroom.handout.key import Key
-from casebook.classroom.handout.notebooks import Cell, Notebook, has, unlink
+from casebook.classroom.handout.notebooks import title_of, unlink
+from casebook.classroom.handout.questions import Cell, Notebook, Question, has, questions
 from casebook.classroom.handout.wording import describe, rule
 from casebook.pages import render
 from casebook.pages.notebook_html import cells_to_html
 from casebook.rig import commissioning
 
 _ANSWERS = re.compile(r"^(?=## Answers\b)", re.MULTILINE)
-_HEADING = re.compile(r"^#{2,4} ", re.MULTILINE)
 _SECTION = re.compile(r"^## (\d+)\b.*", re.MULTILINE)
+
+
+def plan(key: Key) -> str:
+    """Return the plan of the session as Markdown, or "" for a lab that has none."""
+    if key.own:
+        return ""
+    return commissioning.lab(key.case).plan if key.commissioning else cases.lesson(key.case).plan
 
 
 def plan_page(key: Key, lesson: Notebook) -> str:
     """Return the plan of the session, which prints on one page, and its answers on the next."""
-    plan = commissioning.lab(key.case).plan if key.commissioning else cases.load(key.case).plan
-    parts = [_html([_markdown(part)]) for part in _ANSWERS.split(plan)]
-    return _page("lab_plan.html", lesson, parts=parts)
+    parts = [_html([_markdown(part)]) for part in _ANSWERS.split(plan(key))]
+    return _page("lab_plan.html", key, lesson, parts=parts)
 
 
 def solutions_page(key: Key, lesson: Notebook) -> str:
     """Return each question with its figures and its solution, then the figures that they cite."""
     if key.commissioning:
         parts = [(_html([_markdown(commissioning.lab(key.case).solution)]), "")]
-        return _page("lab_solutions.html", lesson, key=key, parts=parts, cited=[])
+        return _page("lab_solutions.html", key, lesson, parts=parts, cited=[])
     cells, parts, numbers = lesson["cells"], [], set()
-    for question, solution in _exercises(cells):
-        unfolded = re.sub(r"</?details>|<summary>.*?</summary>", "", solution["source"])
-        parts.append((_html(question), _html([_markdown(unfolded)])))
-        prose = " ".join(cell["source"] for cell in (*question, solution))
+    for question in questions(cells):
+        asked = _asked(cells, question)
+        solution = [
+            _unfolded(cells[place]) for place in question.after if has(cells[place], "solution")
+        ]
+        parts.append((_html(asked), _html(solution) if solution else ""))
+        prose = " ".join(cell["source"] for cell in (*asked, *solution))
         numbers.update(re.findall(r"[Ss]ection (\d+)", prose))
     cited = [(title, _html(figures)) for title, figures in _figures(cells, numbers).items()]
-    return _page("lab_solutions.html", lesson, key=key, parts=parts, cited=cited)
+    return _page("lab_solutions.html", key, lesson, parts=parts, cited=cited)
 
 
 def key_page(key: Key, lesson: Notebook) -> str:
     """Return each student's plant and reference answers."""
-    return _page("lab_key.html", lesson, key=key, describe=describe, rule=rule(key))
+    values = {"describe": describe, "rule": rule(key), "planned": bool(plan(key))}
+    return _page("lab_key.html", key, lesson, **values)
 
 
-def _exercises(cells: list[Cell]) -> Iterator[tuple[list[Cell], Cell]]:
-    """Yield the cells of each question, from its heading to its check, and its solution."""
-    question: list[Cell] = []
-    before: list[Cell] = []  # a figure just above the heading, and its caption
-    asked = False
-    for cell in cells:
-        if has(cell, "solution"):
-            yield question, cell
-            question, asked = [], False
-        elif asked or has(cell, "exercise"):
-            asked = True
-        elif cell["cell_type"] == "markdown" and (found := [*_HEADING.finditer(cell["source"])]):
-            question = [_markdown(cell["source"][found[-1].start() :]), *before]
-        elif not has(cell, "workbook"):
-            question.append(_figure(cell) if _has_figure(cell) else cell)
-        if has(cell, "caption"):
-            before = [*before, cell]
-        else:
-            before = [_figure(cell)] if _has_figure(cell) else []
+def _asked(cells: list[Cell], question: Question) -> list[Cell]:
+    """Return a question's text, any figure just above that, and what leads up to its check."""
+    start = question.start
+    above = cells[:start][-2:] if start and has(cells[start - 1], "caption") else cells[:start][-1:]
+    above = above if above and _has_figure(above[0]) else []
+    rest = [c for c in cells[start + 1 : question.check] if not has(c, "workbook", "sheet")]
+    first = cells[start] | {"source": cells[start]["source"][question.offset :]}
+    return [first, *(_figure(cell) if _has_figure(cell) else cell for cell in (*above, *rest))]
+
+
+def _unfolded(solution: Cell) -> Cell:
+    if solution["cell_type"] == "code":
+        return solution
+    source = re.sub(r"</?details>|<summary>.*?</summary>", "", solution["source"])
+    return solution | {"source": source}
 
 
 def _figures(cells: list[Cell], sections: set[str]) -> dict[str, list[Cell]]:
@@ -107,7 +112,5 @@ def _html(cells: list[Cell]) -> str:
     return str(soup)
 
 
-def _page(template: str, lesson: Notebook, **values: object) -> str:
-    heading = lesson["cells"][0]["source"].partition("\n")[0]
-    title = re.sub(r"^[#\s]*(\d+\.)?\s*", "", heading)
-    return render(template, title=title, **values)
+def _page(template: str, key: Key, lesson: Notebook, **values: object) -> str:
+    return render(template, key=key, title=key.title or title_of(lesson["cells"]), **values)

@@ -35,8 +35,8 @@ def find_twins(entries: Sequence[Entry], marks: Sequence[Sequence[Mark]]) -> lis
     groups: dict[tuple[str, int], list[tuple[int, int]]] = defaultdict(list)
     for student, own in enumerate(marks):
         for m in own:
-            if m.fingerprint is not None and m.points is not None:
-                groups[m.exercise.name, m.fingerprint].append((student, m.points))
+            if m.fingerprint is not None and m.passed is not None:
+                groups[m.exercise.name, m.fingerprint].append((student, int(m.passed)))
     behind: dict[tuple[int, int], dict[str, int]] = defaultdict(dict)  # exercise → 1, 0 or -1
     for (name, _), group in groups.items():
         if len(group) <= _CROWD:

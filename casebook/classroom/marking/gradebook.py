@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from casebook.classroom.handout.key import Key
 from casebook.classroom.marking.results import Result
 
-Cell = str | int | None
+Cell = str | float | None
 _LONGEST_NOTES = 5000  # a spreadsheet's cell holds about 32,000 characters
 
 
@@ -24,7 +24,7 @@ def rows(key: Key, results: Sequence[Result]) -> list[list[Cell]]:
         student = result.entry.student
         points: list[Cell] = [m.points for m in result.marks] or [None] * len(key.names)
         table.append(
-            [student.name, student.id, student.email, result.status, result.total, len(key.names)]
+            [student.name, student.id, student.email, result.status, result.total, key.out_of]
             + [*points, result.path, " ".join(result.notes)[:_LONGEST_NOTES]]
             + [student.identifiers.get(kind, "") for kind in kinds]
         )

@@ -8,7 +8,7 @@ from casebook.teaching.checks import Miss
 
 
 def counted(attempts: Iterable[Record]) -> list[Record]:
-    """Of hand-ins listed from the bottom up, keep the first with numbers, or else the first."""
+    """Of answers listed from the bottom up, keep the first with numbers, or else the first."""
     return sorted(attempts, key=lambda record: not record.answer)[:1]
 
 

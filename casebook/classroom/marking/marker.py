@@ -1,13 +1,14 @@
 """Judge the recorded answers of one notebook on the plant that the key gives its student.
 
 The rule: an exercise earns its point if any answer recorded in the notebook passes on that plant.
-In commissioning, all the parts are judged on one answer, the lowest in the notebook.
+Of a private exercise, and for all the parts of a commissioning, only the lowest answer is judged.
 """
 
 import json
 import time
 import warnings
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -16,11 +17,12 @@ from casebook.classroom.handout.enrolment import passing_answer
 from casebook.classroom.handout.key import Entry, Key
 from casebook.classroom.marking import handin
 from casebook.classroom.marking.records import Record, Saved
-from casebook.classroom.roster.text import clean
+from casebook.classroom.roster.text import clean, shortened
 from casebook.rig.commissioning import SETTINGS
 from casebook.teaching.checks import Exercise
 
 MOST_SECONDS = 30.0  # of processor time a student; first tries go on for as long again
+_MOST_NAMED = 12  # checks that are not part of the lab
 
 State = Literal[
     "right",
@@ -47,11 +49,18 @@ class Mark:
     fingerprint: int | None = None  # the same for the same numbers, to the last digit
     edited: bool = False  # its cell was changed, and not run again
     disputed: bool = False  # the notebook says "Correct.", and the numbers fail
+    mended: bool = False  # they fail only since the teacher corrected the check
+    worth: float = 1
 
     @property
-    def points(self) -> int | None:
-        """1 or 0, or None where we could not tell."""
-        return None if self.state == "not checked" else int(self.state in ("right", "given"))
+    def passed(self) -> bool | None:
+        """Does it earn its points? None where we could not tell."""
+        return None if self.state == "not checked" else self.state in ("right", "given")
+
+    @property
+    def points(self) -> float | None:
+        """Its worth or 0, or None where we could not tell."""
+        return None if self.passed is None else self.worth if self.passed else 0
 
 
 @dataclass
@@ -80,23 +89,32 @@ class Marker:
 
     def mark(self, saved: Saved, exercise: Exercise, copied: Collection[int | None] = ()) -> Mark:
         """Mark one exercise, leaving out the answers whose fingerprints are `copied`."""
+        worth = self.key.worth(exercise.name)
         if exercise in self.key.waived(self.entry):
-            return Mark(exercise, "given", "We know no answer on your plant: the point is yours.")
+            why = "We know no answer on your plant: the point is yours."
+            return Mark(exercise, "given", why, worth=worth)
         mark = self._mark(saved, exercise, copied)
-        return replace(mark, edited=self.asked(exercise) in saved.edited)
+        return replace(mark, edited=self.asked(exercise) in saved.edited, worth=worth)
 
     def remarks(self, saved: Saved) -> list[str]:
         """Return what both sides are told about the notebook as a whole."""
-        if not self.key.commissioning:
-            return []
-        return handin.remarks(saved, self.key.name, self.entry.parameters, self.plant)
+        said, asked = [], {(self.key.name, self.asked(e)) for e in self.key.exercises}
+        shown = {(r.case, r.exercise) for r in saved.records if r.praised} - asked
+        if others := [clean(f"{name} (sheet {case})"[:100]) for case, name in sorted(shown)]:
+            said.append(
+                "A “Correct.” earns nothing for what is not part of this lab: "
+                f"{', '.join(shortened(others, _MOST_NAMED))}."
+            )
+        if self.key.commissioning:
+            said += handin.remarks(saved, self.key.name, self.entry.parameters, self.plant)
+        return said
 
     def _mark(self, saved: Saved, exercise: Exercise, copied: Collection[int | None]) -> Mark:
         name, records = self.asked(exercise), self.records(saved, exercise)
         attempts = [record for record in reversed(records) if record.answer is not None]
         own = [record for record in attempts if record.made_on(self.entry.parameters)]
         foreign = [record for record in attempts if not record.made_on(self.entry.parameters)]
-        if self.key.commissioning:
+        if self.key.commissioning or name in self.key.private:
             own = handin.counted(own)
         own = [record for record in own if _fingerprint(record.answer) not in copied]
 
@@ -106,8 +124,8 @@ class Marker:
         # No point. First explain any "Correct." that the student can see.
         if saved.lost.get(name) or (name in saved.lost and not attempts):
             why = (
-                "Its cell shows a verdict, but the record of your numbers is lost: some editors "
-                "drop it when they save. Run the cell and save in JupyterLab."
+                "Its cell shows a verdict, but the record of your numbers is lost. Run the cell "
+                "again with the present release of the course, and save."
             )
             return Mark(exercise, "lost record", why)
         if name in saved.in_widget:
@@ -145,14 +163,24 @@ class Marker:
             start = time.process_time()
             mark = self._judge(exercise, record.answer)
             self.seconds += time.process_time() - start
-            if mark.points:
+            if mark.passed:
                 return mark
-            doubt = doubt or (mark if mark.points is None else None)
+            doubt = doubt or (mark if mark.passed is None else None)
         last = self._judge(exercise, own[0].answer)
         if not doubt and not self._is_sound(exercise):
             why = "Our check turns down our own answer too. That is our fault."
             doubt = Mark(exercise, "not checked", why, last.answer)
-        return doubt or replace(last, disputed=tries[0].praised)
+        mended = any(record.praised and self._passed_before(exercise, record) for record in tries)
+        return doubt or replace(last, disputed=tries[0].praised and not mended, mended=mended)
+
+    def _passed_before(self, exercise: Exercise, record: Record) -> bool:
+        """Tell whether an answer passes an earlier version of the teacher's check."""
+        for key in self.key.earlier:
+            for old in (old for old in key.sheet.exercises if old.name == exercise.name):
+                with suppress(Exception):  # that version was faulty, after all
+                    if old.judge(key.plant(self.entry.parameters), record.answer).passed:
+                        return True
+        return False
 
     def _judge(self, exercise: Exercise, answer: object) -> Mark:
         if answer == {}:
@@ -180,7 +208,7 @@ class Marker:
         if exercise.name not in self._sound:
             try:
                 self._sound[exercise.name] = bool(
-                    self._judge(exercise, self.entry.answers.get(exercise.name, {})).points
+                    self._judge(exercise, self.entry.answers.get(exercise.name, {})).passed
                     or passing_answer(exercise, self.plant)
                 )
             except Exception:

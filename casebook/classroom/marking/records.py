@@ -12,7 +12,7 @@ from casebook.classroom.marking.edits import edited
 from casebook.classroom.marking.submissions import File, Unreadable
 from casebook.classroom.roster.text import clean
 from casebook.rig.commissioning import REHEARSAL, SETTINGS
-from casebook.teaching.checks.workbook import RECORD_FORMAT, RECORD_TYPE
+from casebook.teaching.checks.record import RECORD_FORMAT, RECORD_TYPE, recovered
 
 _LABEL = re.compile(rf"^# Plant (\w+)-({CODE})\b", re.MULTILINE)
 _HEADING = re.compile(r"Lab notebook of <b [^<>]{0,50}>([^<]*)</b>")
@@ -38,6 +38,7 @@ class Record:
     answer: object
     praised: bool
     time: float = 0.0  # in seconds since 1970, if the record says when it was made
+    source: str = ""  # the digest of its cell's code at that time
 
     def made_on(self, parameters: Mapping[str, float]) -> bool:
         return all(self.parameters.get(name) == value for name, value in parameters.items())
@@ -119,7 +120,7 @@ def _read_checks(source: str, outputs: list[Any], widgets: Container[str], saved
     for output in outputs:
         if record := _record(output):
             records.append(record)
-            ran = ran or _text(_get(output, "metadata", RECORD_TYPE, "source"))
+            ran = ran or record.source
         elif _get(output, "output_type") == "error":
             error = clean(f"{_text(output.get('ename'))}: {_text(output.get('evalue'))}"[:200])
         elif view := _get(output, "data", _WIDGET_VIEW):
@@ -145,7 +146,10 @@ def _read_checks(source: str, outputs: list[Any], widgets: Container[str], saved
 
 
 def _record(output: object) -> Record | None:
+    shown = " ".join(_text(_get(output, "data", form)) for form in ("text/plain", "text/html"))
     record = _get(output, "data", RECORD_TYPE)
+    spare = recovered(shown)
+    record = record if isinstance(record, dict) else spare
     _refuse_newer(record, RECORD_FORMAT)
     if not ((case := _text(_get(record, "sheet"))) and (name := _text(record.get("exercise")))):
         return None
@@ -153,13 +157,14 @@ def _record(output: object) -> Record | None:
     parameters = parameters if isinstance(parameters, dict) else {}
     praised = _shown(output).startswith("Correct.")
     time = record["time"] if isinstance(record.get("time"), float) else 0.0
-    return Record(case, name, parameters, record.get("answer"), praised, time)
+    source = _text(_get(output, "metadata", RECORD_TYPE, "source") or _get(spare, "source"))
+    return Record(case, name, parameters, record.get("answer"), praised, time, source)
 
 
 def _shown(output: object) -> str:
     """Return the start of the text that a reader sees in an output."""
-    html = re.sub(r"<[^<>]*>", "", _text(_get(output, "data", "text/html"))[:2000]).strip()
-    return html or _text(_get(output, "data", "text/plain") or _get(output, "text"))[:2000]
+    html = re.sub(r"<[^<>]*>", "", _text(_get(output, "data", "text/html"))).strip()
+    return html[:2000] or _text(_get(output, "data", "text/plain") or _get(output, "text"))[:2000]
 
 
 def _refuse_newer(item: object, known: int) -> None:

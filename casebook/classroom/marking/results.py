@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, get_args
 
-from casebook.classroom.handout.key import Entry, Key
+from casebook.classroom.handout.key import Entry, Key, total
 from casebook.classroom.marking.copies import find_twins, void
 from casebook.classroom.marking.marker import Mark, Marker
 from casebook.classroom.marking.owners import Owners
@@ -47,11 +47,15 @@ class Result:
     sender: Sender | None = None  # how a feedback zip reaches this student
 
     @property
-    def points(self) -> int:
-        return sum(mark.points or 0 for mark in self.marks)
+    def points(self) -> float:
+        return total(mark.points or 0 for mark in self.marks)
 
     @property
-    def total(self) -> int | None:
+    def out_of(self) -> float:
+        return total(mark.worth for mark in self.marks)
+
+    @property
+    def total(self) -> float | None:
         return self.points if self.status == "marked" else None
 
 
@@ -92,7 +96,7 @@ def mark_class(
                 whose = f"is the notebook of {result.entry.student}"
                 remarks[other.code].append(f"{file.path} {whose}, and earns nothing here.")
 
-    results = [_choose(entry, handed_in[entry.code]) for entry in key.entries]
+    results = [_choose(entry, handed_in[entry.code], key.private) for entry in key.entries]
     if not key.commissioning:  # there, two students may fairly hand in the same round numbers
         _compare(results, markers)
     for result in results:
@@ -159,33 +163,40 @@ def _of_one(path: str, saved: Saved, marker: Marker, owners: Owners) -> list[Res
 def _marked(path: str, saved: Saved, marker: Marker) -> Result:
     exercises = marker.key.exercises
     result = Result(marker.entry, "marked", path, saved=saved, remarks=marker.remarks(saved))
-    if any(marker.records(saved, exercise) for exercise in exercises):
+    names = [marker.asked(exercise) for exercise in exercises]
+    lost = saved.nameless or any(name in saved.lost for name in names)
+    unanswered = saved.blank.intersection(names) and not lost  # such a record may be dropped
+    if unanswered or any(marker.records(saved, exercise) for exercise in exercises):
         result.marks = [marker.mark(saved, exercise) for exercise in exercises]
         if any(mark.points is None for mark in result.marks):
             result.status = "incomplete"
         return result
-    names = [marker.asked(exercise) for exercise in exercises]
     result.status, why = "no outputs", "its outputs were cleared, or it was not run and saved"
-    if saved.nameless or any(name in saved.lost for name in names):
+    if lost:
         result.status, why = "lost records", "an editor kept the verdicts and dropped the records"
     elif saved.in_widget.intersection(names):
         result.status, why = "lost records", "its checks ran under sliders, which were not saved"
     elif errors := [saved.errors[name] for name in names if name in saved.errors]:
         why = f"its cells stopped with errors, the first with {errors[0]}"
-    elif result.remarks:
+    elif result.remarks and marker.key.commissioning:
         why = "it has a rehearsal, but its hand-in cell was not run"
     result.notes.append(f"{path} records no answers: {why}.")
     return result
 
 
-def _choose(entry: Entry, candidates: list[Result]) -> Result:
-    """Take the file with the most marks, but a student's own before one that another sent."""
+def _choose(entry: Entry, candidates: list[Result], private: set[str]) -> Result:
+    """Take the file with the most marks, but a student's own before one that another sent.
+
+    Any `private` answer counts as right here, or a student could send a file for each guess.
+    """
     if not candidates:
         return Result(entry, notes=["No notebook was found."])
 
-    def rank(result: Result) -> tuple[bool, bool, int, int, int, str]:
-        possible = sum(mark.points != 0 for mark in result.marks)
-        tried = sum(mark.state == "wrong" for mark in result.marks)
+    def rank(result: Result) -> tuple[bool, bool, float, int, int, str]:
+        public = [mark for mark in result.marks if mark.exercise.name not in private]
+        possible = sum(mark.worth for mark in public if mark.passed is not False)
+        possible += sum(m.worth for m in result.marks if m.exercise.name in private and m.answer)
+        tried = sum(mark.state == "wrong" for mark in public)
         order = get_args(Status).index(result.status)
         return result.saved is None, result.misfiled, -possible, order, -tried, result.path
 
@@ -218,19 +229,20 @@ def _compare(results: list[Result], markers: dict[str, Marker]) -> None:
         mine, mark = results[number], results[number].marks[place]
         assert mine.saved is not None
         own = markers[mine.entry.code].mark(mine.saved, mark.exercise, fingerprints)
-        mine.marks[place] = own if own.points else void(mark)
+        mine.marks[place] = own if own.passed else void(mark)
 
 
 def _explain(result: Result, marker: Marker, owners: Owners) -> list[str]:
     """Tell the teacher of each mark that is not simply right, wrong or unanswered."""
     marks: dict[str, dict[str, Mark]] = defaultdict(dict)  # what befell them → by name
     for mark in result.marks:
-        flags = [name for name in ("edited", "disputed") if getattr(mark, name)]
+        flags = [name for name in ("edited", "disputed", "mended") if getattr(mark, name)]
         for what in (mark.state, *flags):
             marks[what][marker.asked(mark.exercise)] = mark
     notes = [f"{name} was not checked. {m.message}" for name, m in marks["not checked"].items()]
     if notes:
-        notes.append(f"Mark that by hand; the rest earns {count(result.points, 'point')}.")
+        mend = ", or mend your check and run `assign` again" * marker.key.own
+        notes.append(f"Mark that by hand{mend}; the rest earns {count(result.points, 'point')}.")
     if marks["other plant"] and result.saved:
         records = [r for r in result.saved.records if r.exercise in marks["other plant"]]
         found = (owners.of_plant(record) for record in records if record.answer is not None)
@@ -250,6 +262,7 @@ def _explain(result: Result, marker: Marker, owners: Owners) -> list[str]:
         "error": "The cell stopped with an error",
         "edited": "Edited, but not run again",
         "disputed": "Shown as correct, but the recorded numbers fail on this student's plant",
+        "mended": "Shown as correct by the check that was handed out, but fails your corrected one",
         "given": "Given the point, since we know no answer on this student's plant",
     }.items():
         if marks[what]:

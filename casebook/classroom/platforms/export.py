@@ -114,7 +114,7 @@ class Export:
         pieces, done, notes, filled = [], 0, [], set()
         for line in self.lines:
             if result := by_student.get(line.student):
-                scale = self.maximum / len(result.marks) if self.maximum else 1
+                scale = self.maximum / result.out_of if self.maximum else 1
                 value = min(round(result.points * scale, 2), self.maximum or result.points)
                 mark = f"{value:.10g}".replace(".", "," if self.decimal_comma else ".")
                 old = at(line.cells, self.place)

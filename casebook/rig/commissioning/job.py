@@ -20,7 +20,7 @@ from casebook.rig.trend import Trend
 from casebook.teaching.checks import cells
 from casebook.teaching.checks.answers import Answer, Miss
 from casebook.teaching.checks.designs import Requirement
-from casebook.teaching.checks.workbook import GREEN, GREY, RED, announce
+from casebook.teaching.checks.record import GREEN, GREY, RED, announce
 from helpers.controllers import Controller
 from helpers.display import Table, Tabular
 

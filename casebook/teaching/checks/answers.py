@@ -10,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 Answer = dict[str, Any]  # name → a float, or a list of floats
-Kind = Literal["reading", "calculation", "code", "design"]
+Kind = Literal["reading", "calculation", "code", "design", "private"]
 MOST_VALUES = 5000  # under one name; the numbers are stored in the notebook
 
 
@@ -36,7 +36,7 @@ class Exercise:
 
     Each of its functions takes the plant first. `record` turns what the student passed to
     `Workbook.check` into an answer, `reference` gives an answer that passes, and `assess` returns
-    praise or raises `Miss`.
+    praise or raises `Miss`. `fields` names the numbers that a student types; code has none.
     """
 
     name: str
@@ -45,6 +45,7 @@ class Exercise:
     record: Callable[[Any, tuple[Any, ...], Mapping[str, Any]], Answer]
     reference: Callable[[Any], Answer]
     assess: Callable[[Any, Answer], str]
+    fields: tuple[str, ...] = ()
 
     def judge(self, plant: Any, answer: object) -> Verdict:
         """Judge a recorded answer, which may be anything that a JSON file can hold."""

@@ -150,4 +150,5 @@ def design(
         lambda plant, args, named: record_fields(fields, args, named),
         lambda plant: {key: float(value) for key, value in reference(plant).items()},
         assess,
+        tuple(fields),
     )

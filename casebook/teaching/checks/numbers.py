@@ -118,4 +118,5 @@ def numbers(name: str, title: str, kind: Kind, /, **quantities: Quantity) -> Exe
         lambda plant, args, named: record_fields(tuple(quantities), args, named),
         lambda plant: {key: to_numbers(q.value(plant), key) for key, q in quantities.items()},
         assess,
+        tuple(quantities),
     )

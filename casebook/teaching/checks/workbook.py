@@ -1,22 +1,24 @@
-"""A lesson's exercises on one plant, and the record that a check leaves in the notebook."""
+"""A lesson's exercises, and the workbook that checks them on one plant."""
 
-import time
+import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from html import escape
 from random import Random
 from typing import Any
 
 from casebook.errors import InputError
 from casebook.teaching.checks import cells
 from casebook.teaching.checks.answers import Answer, Exercise, Miss, Unanswered, Verdict
-from helpers.display import Table, Tabular
-
-RECORD_TYPE = "application/vnd.casebook.answer+json"
-RECORD_FORMAT = 1
+from casebook.teaching.checks.record import GREEN, GREY, RED, announce
+from casebook.teaching.checks.record import RECORD_FORMAT as RECORD_FORMAT  # released from here
+from casebook.teaching.checks.record import RECORD_TYPE as RECORD_TYPE
+from helpers.display import Table, Tabular, show
 
 UNANSWERED = "Not answered yet. Replace the three dots and run the cell again."
-GREY, GREEN, RED = "#8A8A8A", "#009E73", "#D55E00"
+_RECORDED = (
+    "Recorded. Your answer: {}.\nThis exercise is private, so it is judged only when your notebook "
+    "is marked. If you answer it more than once, the answer lowest in the notebook counts."
+)
 _SUMMARY_NOTE = (
     "This list knows only the checks since the workbook's cell last ran. An exercise counts while "
     "any cell shows “Correct.” for it, on the plant that you were given."
@@ -59,6 +61,8 @@ class Sheet:
 class Workbook(Tabular):
     """Check answers against one plant: the lesson's, unless `parameters` change it.
 
+    In a notebook that calls the sheet ``SHEET``, it also takes the exercises in ``PRIVATE``.
+
     Examples
     --------
     >>> from casebook.teaching.checks import Quantity, numbers
@@ -78,11 +82,17 @@ class Workbook(Tabular):
         self.verdicts: dict[str, Verdict | None] = {}  # of the last check; None if unanswered
         self._passes: dict[str, list[cells.CellRun | None]] = {}  # where "Correct." was shown
         self._failures: set[str] = set()  # exercises whose last check broke
+        self._notebook = sys._getframe(1).f_globals
         cells.running()
+
+    @property
+    def _exercises(self) -> list[Exercise]:
+        own = self._notebook.get("SHEET") is self.sheet
+        return [*self.sheet.exercises, *(self._notebook.get("PRIVATE", ()) if own else ())]
 
     def check(self, name: str, /, *args: Any, **named: Any) -> None:
         """Say whether an answer is right, and leave its numbers in the cell's output."""
-        exercises = {exercise.name: exercise for exercise in self.sheet.exercises}
+        exercises = {exercise.name: exercise for exercise in self._exercises}
         if name not in exercises:
             raise InputError(f"There is no exercise {name!r}. There are: {', '.join(exercises)}.")
         answer: Answer | None = None
@@ -90,6 +100,10 @@ class Workbook(Tabular):
         self._failures.discard(name)
         try:
             answer = exercises[name].record(self.plant, args, named)
+            if exercises[name].kind == "private":
+                given = "; ".join(f"{field} = {show(x, 6)}" for field, x in answer.items())
+                announce(_RECORDED.format(given), self.sheet.name, name, self.parameters, answer)
+                return
             verdict = exercises[name].judge(self.plant, answer)
         except Unanswered:
             pass
@@ -115,11 +129,14 @@ class Workbook(Tabular):
 
     def summary(self) -> Table:
         """List the exercises and how each stands, as far as this kernel can know."""
-        exercises = enumerate(self.sheet.exercises, 1)
-        rows = [(number, e.title, e.kind, self._state(e.name)) for number, e in exercises]
+        exercises = enumerate(self._exercises, 1)
+        rows = [(number, e.title, e.kind, self._state(e)) for number, e in exercises]
         return _Summary(["No.", "Exercise", "Kind", "State"], rows)
 
-    def _state(self, name: str) -> str:
+    def _state(self, exercise: Exercise) -> str:
+        name = exercise.name
+        if exercise.kind == "private":
+            return "judged at marking: look for “Recorded.” in its cell"
         if name not in self.verdicts:
             return "unknown: look at its cell"
         verdict, passes = self.verdicts[name], self._passes.get(name, [])
@@ -146,54 +163,3 @@ class _Summary(Table):
 
     def _repr_html_(self) -> str:
         return f"{super()._repr_html_()}\n<p>{_SUMMARY_NOTE}</p>"
-
-
-def announce(
-    text: str,
-    sheet: str,
-    exercise: str,
-    parameters: Mapping[str, float],
-    answer: Answer | None,
-    colour: str = GREY,
-    *,
-    timed: bool = False,
-    alone: bool = False,
-) -> None:
-    """Show `text`, and store in the same output the record that `casebook grade` reads.
-
-    `answer` is None if there was no attempt, and empty if the attempt gave no numbers. A `timed`
-    record says when it was made. An output that stands `alone` replaces any earlier one of its
-    exercise from the same run of a cell, so that a loop leaves only its last.
-
-    Examples
-    --------
-    >>> announce("Recorded.", "demo", "twice", {"lag": 7}, {"t": 14.0})
-    Recorded.
-    """
-    from IPython import get_ipython
-    from IPython.display import display
-
-    if get_ipython() is None:
-        print(text)
-        return
-    record = {
-        "format": RECORD_FORMAT,
-        "sheet": sheet,
-        "exercise": exercise,
-        "parameters": {key: float(value) for key, value in parameters.items()},
-        "answer": answer,
-    }
-    if timed:
-        record["time"] = time.time()
-    run = cells.running()  # its digest shows later whether the cell was edited after it ran
-    metadata = {RECORD_TYPE: {"source": cells.digest(run.source)}} if run else {}
-    style = f"border-left:4px solid {colour};padding:4px 10px"
-    lines = escape(text).replace("\n", "<br>")
-    html = f'<div class="tex2jax_ignore mathjax_ignore" style="{style}">{lines}</div>'
-    data = {"text/plain": text, "text/html": html, RECORD_TYPE: record}
-    if not (alone and run):
-        display(data, metadata=metadata, raw=True)
-    elif exercise in run.displays:
-        run.displays[exercise].update(data, metadata=metadata, raw=True)
-    else:
-        run.displays[exercise] = display(data, metadata=metadata, raw=True, display_id=True)

@@ -9,10 +9,10 @@ from bs4 import BeautifulSoup
 
 from casebook.cases import load
 from casebook.cli import main
+from casebook.execution import execute
 from casestudies import CASES
 from tests import notebooks
 from tests.casebook.classroom.support import answered, assign, grade, read, save
-from tools.refresh import execute
 
 HERE = Path(__file__).parent
 

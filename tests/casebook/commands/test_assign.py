@@ -102,7 +102,7 @@ def test_a_plant_that_cannot_be_solved_is_drawn_again(lab, monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format": 3}, "newer casebook"),
+        ({"format": 4}, "newer casebook"),
         ({"students": [{}]}, "damaged"),
         ({"exercises": ["unheard_of"]}, "'unheard_of', which this casebook does not know"),
         ({"case": "startup", "exercises": [], "students": []}, "assignment of startup"),

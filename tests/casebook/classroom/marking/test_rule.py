@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import json
+import re
 from random import Random
 
 import pytest
@@ -176,6 +177,49 @@ def test_an_answer_is_recorded_though_our_check_breaks(desk, students, marked):
     assert marked(desk.saved())[0].total == 1
 
 
+def drop_record(output):
+    """Leave what some editors keep of an output of a release that stored its record only once."""
+    output["data"].pop(RECORD, None)
+    for form, text in output["data"].items():
+        output["data"][form] = re.sub(r"casebook-record:[\w+/=]+", "", "".join(text))
+
+
+@pytest.mark.parametrize("kept", ["text/plain", "text/html"])
+def test_a_record_survives_in_any_form_that_an_editor_keeps(desk, students, marked, kept):
+    desk.run(desk.cell('check("sampled"'))
+    as_saved = [desk.saved()]
+    desk.run(desk.add(), call(students[A], "itae"))
+    desk.run(desk.add(), call(students[A], "smith_gain", 2))
+    desk.run(desk.add(), 'work.check("phase_error", lambda w, delay: w * delay)')
+    desk.cell("kp=")["source"] += "  # no edit"
+    desk.run(cell := desk.add(), call(students[A], "calm_pi"))
+    cell["source"] += "; more = 1"
+    for notebook in (*as_saved, desk.saved()):
+        (whole, _), notebook["metadata"] = marked(notebook), {}
+        for output in outputs(notebook):
+            output.update(data={kept: output["data"][kept].splitlines(True)}, metadata={})
+        stripped = marked(notebook)[0]
+        assert (stripped.status, stripped.marks) == ("marked", whole.marks)
+    assert stripped.total == 2 and "not run again: calm_pi" in stripped.told
+
+
+@pytest.mark.parametrize("word", ["A", "AAAA", "/w==", "W10=", "W1tb" * 100_000], ids=len)
+def test_a_damaged_spare_record_is_a_lost_one(desk, students, marked, word):
+    desk.run(cell := desk.add(), call(students[A], "itae"))
+    cell["outputs"][0]["data"] = {"text/plain": f"Correct.\ncasebook-record:{word}"}
+    assert marked(desk.saved())[0].status == "lost records"
+
+
+def test_a_correct_on_another_sheet_is_named(desk, students, marked):
+    desk.run(desk.add(), call(students[A], "itae"))
+    other = "import dataclasses as d; w = Workbook(d.replace(exercises.SHEET, name='mine'))"
+    right = 'p = w.plant; w.check("smith_gain", kp=4 * p.T / (p.K * p.delay))'
+    assert "Correct." in desk.run(desk.add(), f"{other}; {right}")
+    result = marked(desk.saved())[0]
+    assert result.total == 1
+    assert "smith_gain (sheet mine)" in result.told and "smith_gain (sheet mine)" in result.page
+
+
 @pytest.mark.parametrize("kept", ["text/plain", "text/html"])
 def test_a_lost_record_is_named(desk, students, marked, kept):
     desk.run(desk.add(), call(students[A], "sampled"))
@@ -184,11 +228,12 @@ def test_a_lost_record_is_named(desk, students, marked, kept):
     notebook = desk.saved()
     for output in outputs(notebook)[-1:]:
         output["data"] = {kept: output["data"][kept].splitlines()}
+        drop_record(output)
     result = marked(notebook)[0]
     assert (result.total, result.states["itae"]) == (1, "lost record")
     assert "lost the record: itae" in result.told and "numbers is lost" in result.page
     for output in outputs(notebook):
-        output["data"].pop(RECORD, None)
+        drop_record(output)
     result = marked(notebook)[0]
     assert (result.status, result.total) == ("lost records", None)
     assert "dropped the records" in result.told and "editors drop them" in result.page
@@ -204,7 +249,7 @@ def test_a_lost_record_is_named(desk, students, marked, kept):
 def test_a_lost_record_is_named_however_the_check_was_called(desk, students, marked, source):
     desk.run(desk.add(), 'name = "smith_gain"')
     desk.run(cell := desk.add(), source)
-    del cell["outputs"][0]["data"][RECORD]
+    drop_record(cell["outputs"][0])
     assert marked(desk.saved())[0].status == "lost records"
     desk.run(desk.add(), call(students[A], "sampled"))
     result = marked(desk.saved())[0]

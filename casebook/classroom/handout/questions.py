@@ -1,0 +1,125 @@
+"""Find the cells of each question in a lesson, and leave out the questions that are not set."""
+
+import re
+import symtable
+import textwrap
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from IPython.core.inputtransformer2 import TransformerManager
+
+from casebook.errors import InputError
+from casebook.sentences import listing
+
+Notebook = dict[str, Any]
+Cell = dict[str, Any]  # its source is one string
+
+CHECK = re.compile(r"""\.check\(\s*["']([^"'\n]*)["']""")
+_HEADING = re.compile(r"^#{2,4} .*", re.MULTILINE)
+_PYTHON = re.compile(r"^ *``` *(?:python3?|py)\s*\n(.*?)^ *```", re.DOTALL | re.MULTILINE | re.I)
+_SHARED = ("package", "sheet", "workbook", "setup", "algorithm")  # tags of what no question owns
+_LEFT_OUT = "This exercise is not part of this lab."
+
+
+def has(cell: Cell, *tags: str) -> bool:
+    """Tell whether `cell` carries any of `tags`."""
+    return any(tag in cell["metadata"].get("tags", ()) for tag in tags)
+
+
+def code_of(cell: Cell) -> str:
+    """Return what can be run of a cell: its code, or the Python blocks of a solution in text."""
+    if cell["cell_type"] == "code":
+        return cell["source"]
+    blocks = _PYTHON.findall(cell["source"]) if has(cell, "solution") else ()
+    return "\n".join(map(textwrap.dedent, blocks))
+
+
+@dataclass
+class Question:
+    """The places of one question's cells. Its text begins at the character `offset` of the first.
+
+    `names` are the exercises that it checks, and `after` are its hints and solutions.
+    """
+
+    start: int
+    offset: int
+    check: int
+    names: set[str]
+    after: list[int] = field(default_factory=list)
+
+
+def questions(cells: Sequence[Cell]) -> list[Question]:
+    """Return a question for each `exercise` cell. It begins at the last heading above that.
+
+    Where there is none since the question before, it begins at the last cell of text.
+    """
+    found: list[Question] = []
+    heading = text = None
+    for place, cell in enumerate(cells):
+        if has(cell, "hints", "solution"):
+            for question in found[-1:]:
+                question.after.append(place)
+        elif has(cell, "exercise"):
+            start = heading or text or (place, 0)
+            found.append(Question(*start, place, set(CHECK.findall(cell["source"]))))
+            heading = text = None
+        elif has(cell, "workbook"):
+            heading = None
+        elif cell["cell_type"] == "markdown":
+            starts = [(place, match.start()) for match in _HEADING.finditer(cell["source"])]
+            heading, text = [heading, *starts][-1], (place, 0)
+    return found
+
+
+def without(cells: Sequence[Cell], names: Collection[str]) -> list[Cell]:
+    """Leave out the questions on the exercises `names`. A heading stays, to keep the numbering.
+
+    So does a question's preparing code, if a later cell uses what it defines. Raise `InputError`
+    if a later cell needs the student's answer itself.
+    """
+    cells = list(cells)
+    owners: dict[int, Question] = {}  # of the cells that may go
+    for question in questions(cells):
+        if question.names and question.names <= set(names):
+            first = cells[question.start]
+            own = [*range(question.start, question.check + 1), *question.after]
+            owners |= {place: question for place in own if not has(cells[place], *_SHARED)}
+            heading = _HEADING.match(first["source"], question.offset)
+            if heading and first["cell_type"] == "markdown":
+                source = f"{first['source'][: heading.end()]}\n\n{_LEFT_OUT}"
+                cells[question.start] = first | {"source": source}
+                owners.pop(question.start, None)
+    if not owners:
+        return cells
+    kept: list[Cell] = []
+    needed: set[str] = set()  # by the cells below
+    for place, cell in reversed(list(enumerate(cells))):
+        defined, used = _names(code_of(cell))
+        if place in owners and not defined & needed:
+            continue
+        if place in owners and has(cell, "exercise", "solution"):
+            left = listing(sorted(owners[place].names))
+            raise InputError(
+                f"a later cell uses `{min(defined & needed)}` from the answer to {left}. Add "
+                f"{left} to --exercises. With --points {min(owners[place].names)}=0 it earns "
+                "nothing."
+            )
+        needed = (needed if has(cell, "solution") else needed - defined) | used
+        kept.insert(0, cell)
+    return kept
+
+
+def _names(code: str) -> tuple[set[str], set[str]]:
+    """Return the names that `code` defines, and those that it takes from the cells above."""
+    try:
+        top = symtable.symtable(TransformerManager().transform_cell(code), "cell", "exec")
+    except SyntaxError:
+        return set(), set()
+    defined = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
+    used, scopes = set(), [top]
+    while scopes:
+        scope = scopes.pop()
+        used |= {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
+        scopes += scope.get_children()
+    return defined, used - defined
