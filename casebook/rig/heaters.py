@@ -52,7 +52,8 @@ def package() -> ModuleType:
     except ImportError as error:
         if error.name == "tclab":
             raise InputError(
-                "the package tclab is not installed. Run: python start.py add tclab"
+                "the package tclab is not installed. In the course's folder on your own computer, "
+                "run: python start.py add tclab"
             ) from None
         raise clash from None
     if not hasattr(tclab.tclab.serial, "Serial"):
