@@ -1,4 +1,7 @@
-"""`casebook site`: write the course as static pages that need no network, script or kernel."""
+"""`casebook site`: write the course as static pages that need no network, script or kernel.
+
+Each lesson with code is also offered as a portable notebook.
+"""
 
 import argparse
 import re
@@ -9,10 +12,12 @@ from pathlib import Path
 import nbformat
 
 from casebook import course
+from casebook.classroom.handout.notebooks import unlink
 from casebook.files import user_path
 from casebook.folders import write_folder
 from casebook.pages import render
 from casebook.pages.notebook_html import cells_to_html
+from casebook.portable import with_package
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,7 @@ class Page:
     sections: list[tuple[str, str]]  # anchor and text of each second-level heading
     links: set[str]  # the pages to which its text refers
     body: str
+    download: str | None  # the path of its portable notebook, if it has code
 
     @property
     def is_primer(self) -> bool:
@@ -41,15 +47,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    """Write the data that the lessons link to, a page for each lesson, and last the index."""
+    """Write the lessons' data, their portable notebooks, their pages, and last the index."""
     folder, source = user_path(args.folder), course.source_folder()
     course.refuse_inside(folder)
-    pages = [_page(lesson) for lesson in course.lessons()]
+    lessons = course.lessons()
+    pages = [_page(lesson) for lesson in lessons]
     files: dict[str, str | bytes] = {
         path.relative_to(source).as_posix(): path.read_bytes()
         for path in course.files()
         if path.suffix != ".ipynb"
     }
+    for lesson, page in zip(lessons, pages, strict=True):
+        if page.download:
+            files[page.download] = portable_lesson(lesson)
     primers = [page for page in pages if page.is_primer]
     needs = {p.name: [q for q in primers if q.name in p.links] for p in pages if p.is_lesson}
     for before, page, after in zip([None, *pages], pages, [*pages[1:], None], strict=False):
@@ -60,8 +70,31 @@ def run(args: argparse.Namespace) -> None:
     print(f"The course is in {folder / 'index.html'}. Open it in a browser.")
 
 
+def portable_lesson(lesson: Path) -> str:
+    """Return the text of a notebook that runs `lesson` where the course is not installed.
+
+    It has no outputs, with which it would look as if it had been run. It has no links to the
+    course's other files, which do not travel with it.
+
+    Examples
+    --------
+    >>> '"id": "course-package"' in portable_lesson(course.lessons()[0])
+    True
+    """
+    notebook = nbformat.read(lesson, as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.update(outputs=[], execution_count=None)
+        else:
+            cell.source = unlink(cell.source)
+    notebook.cells = nbformat.from_dict(with_package(notebook.cells))
+    return nbformat.writes(notebook) + "\n"
+
+
 def _page(lesson: Path) -> Page:
-    soup = cells_to_html(nbformat.read(lesson, as_version=4).cells)
+    cells = nbformat.read(lesson, as_version=4).cells
+    has_code = any(cell.cell_type == "code" for cell in cells)
+    soup = cells_to_html(cells)
     links = set()
     for link in soup.select("a[href]"):
         link["href"] = re.sub(r"^([^:#?]+)\.ipynb(?=#|$)", r"\1.html", str(link["href"]))
@@ -75,4 +108,5 @@ def _page(lesson: Path) -> Page:
         sections=[(str(heading["id"]), heading.text) for heading in soup.select("h2[id]")],
         links=links,
         body=str(soup),
+        download=f"portable/{lesson.name}" if has_code else None,
     )

@@ -1,3 +1,4 @@
+import re
 from urllib.parse import unquote, urlsplit
 
 import nbformat
@@ -7,6 +8,8 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_outp
 
 from casebook import course
 from casebook.cli import main
+from tests import notebooks
+from tests.notebooks import LESSONS
 
 
 def read(path):
@@ -66,6 +69,30 @@ def test_every_equation_is_rendered_and_every_picture_is_there_and_described(pag
             o.metadata["image/png"]["alt"] for o in outputs if "image/png" in o.get("data", {})
         ]
         assert [image["alt"] for image in page.select(".output_png img")] == stored, lesson.name
+
+
+@pytest.mark.slow
+def test_each_lesson_with_code_is_offered_with_that_code_and_no_dead_link(site, pages):
+    offered = [a["href"] for a in pages[site / "index.html"].select("a[download]")]
+    assert offered == [f"portable/{name}.ipynb" for name in LESSONS]
+    for name, address in zip(LESSONS, offered, strict=True):
+        assert pages[site / f"{name}.html"].select_one("a[download]")["href"] == address
+        notebook = nbformat.read(site / address, 4)
+        nbformat.validate(notebook)
+        package, *code = (cell for cell in notebook.cells if cell.cell_type == "code")
+        original = [cell.source for cell in notebooks.read(name).cells if cell.cell_type == "code"]
+        assert package.id == "course-package" and [cell.source for cell in code] == original
+        assert not any(cell.outputs for cell in code)
+        prose = "".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+        assert re.findall(r"\]\((?!https?:|#|attachment:)[^)]*\)", prose) == [], name
+
+
+def test_only_a_page_with_code_offers_a_notebook(miniature):
+    assert main(["site", str(miniature)]) == 0
+    assert "Colab" in read(miniature / "a.html").select_one(".download").text
+    assert not read(miniature / "b.html").select("[download]")
+    assert [path.name for path in miniature.rglob("*.ipynb")] == ["a.ipynb"]
+    assert main(["site", str(miniature)]) == 0  # the same bytes again, so nothing is in the way
 
 
 def test_a_page_has_navigation_links_stills_and_equations(miniature, capsys):

@@ -112,7 +112,7 @@ def test_nothing_is_cut_off_the_review(report, page):
 
 def test_the_browser_wraps_only_what_does_not_fit(page, tmp_path):
     def write(name, body):
-        lesson = SimpleNamespace(name=name, title=name, sections=[], body=body)
+        lesson = SimpleNamespace(name=name, title=name, sections=[], body=body, download=None)
         values = {"page": lesson, "before": None, "after": None, "needs": {}}
         (tmp_path / name).write_text(render("site_lesson.html", **values), encoding="utf-8")
 
