@@ -18,7 +18,8 @@ from pathlib import Path
 
 PYTHON = (3, 11)
 CONTROL = "0.10.2"  # the oldest python-control that will do, and the one that the cell installs
-LIBRARIES = ("numpy", "scipy", "matplotlib", "ipywidgets")  # the notebook installs none of these
+# What the kernel must have already, each with the oldest version on which the course is tested.
+LIBRARIES = {"numpy": "2.0", "scipy": "1.13", "matplotlib": "3.9", "ipywidgets": "7.7"}
 _PACKAGES = ("helpers", "casebook", "casestudies")
 _AGAIN = "restart the kernel, and run this cell first."
 
@@ -64,7 +65,7 @@ def unpack(files: dict[str, str]) -> None:
 
 
 def finish() -> None:
-    """Check python-control, and say that the notebook is ready."""
+    """Check the libraries, and say that the notebook is ready."""
     if is_missing("control"):
         raise CannotStart(
             "The library python-control is missing, and this cell could not install it. The lines "
@@ -83,6 +84,14 @@ def finish() -> None:
             f"{version}. To replace it, run `%pip install control=={CONTROL}` in a new cell. "
             f"Then {_AGAIN}"
         )
+    for library, oldest in LIBRARIES.items():
+        version = import_module(library).__version__
+        if _numbers(version) < _numbers(oldest):
+            print(
+                f"This kernel has {library} {version}, and the course is made for {oldest} or "
+                "newer. If a cell fails, use a kernel with a newer version.",
+                file=sys.stderr,
+            )
     print("The course's package is ready. Go on to the next cell: no restart is needed.")
 
 
