@@ -19,16 +19,19 @@ pytestmark = [
     pytest.mark.skipif(sys.platform == "win32", reason="the environments are made of links"),
 ]
 
-# Python reports each of these before it acts, and nothing can remove the hook that hears it.
+# Python reports each start before it acts, and nothing can remove the hook that hears it. The
+# errors are those of a system that has no threads and no processes.
 BLOCK = """
 def _block():
-    import multiprocessing.util, sys
+    import multiprocessing.util, sys, zmq.utils.garbage
 
+    zmq.utils.garbage.gc.start()  # the kernel's own thread, which it needs to send long messages
     starts = ("_thread.start", "subprocess.", "os.fork", "os.system", "os.exec", "os.posix_spawn")
 
     def refuse(event, arguments):
         if event.startswith(starts):
-            raise RuntimeError("There are no threads and no processes here.")
+            kind = RuntimeError if event.startswith("_thread") else OSError
+            raise kind("There are no threads and no processes here.")
 
     sys.addaudithook(refuse)
     multiprocessing.util.spawnv_passfds = lambda *_: sys.audit("os.fork")  # it reports nothing
