@@ -95,10 +95,12 @@ def without(cells: Sequence[Cell], names: Collection[str]) -> list[Cell]:
     kept: list[Cell] = []
     needed: set[str] = set()  # by the cells below
     for place, cell in reversed(list(enumerate(cells))):
-        defined, used = _names(code_of(cell))
+        assigned, imported, used = _names(code_of(cell))
+        answer = has(cell, "exercise", "solution")
+        defined = assigned if answer else assigned | imported  # an answer only repeats an import
         if place in owners and not defined & needed:
             continue
-        if place in owners and has(cell, "exercise", "solution"):
+        if place in owners and answer:
             left = listing(sorted(owners[place].names))
             raise InputError(
                 f"a later cell uses `{min(defined & needed)}` from the answer to {left}. Add "
@@ -110,16 +112,17 @@ def without(cells: Sequence[Cell], names: Collection[str]) -> list[Cell]:
     return kept
 
 
-def _names(code: str) -> tuple[set[str], set[str]]:
-    """Return the names that `code` defines, and those that it takes from the cells above."""
+def _names(code: str) -> tuple[set[str], set[str], set[str]]:
+    """Return the names that `code` assigns, imports, and takes from the cells above."""
     try:
         top = symtable.symtable(TransformerManager().transform_cell(code), "cell", "exec")
     except SyntaxError:
-        return set(), set()
-    defined = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
+        return set(), set(), set()
+    assigned = {s.get_name() for s in top.get_symbols() if s.is_assigned()}
+    imported = {s.get_name() for s in top.get_symbols() if s.is_imported()}
     used, scopes = set(), [top]
     while scopes:
         scope = scopes.pop()
         used |= {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
         scopes += scope.get_children()
-    return defined, used - defined
+    return assigned, imported, used - assigned - imported
