@@ -18,10 +18,11 @@ from casebook.classroom.handout.key import read_key
 from casebook.cli import main
 from casebook.execution import execute
 from casebook.teaching.checks.record import RECORD_TYPE
-from casestudies import CASES
+from casestudies import CASES, TUTORIALS
 from helpers.display import Table
 
 STUDENTS = 200
+OWN_LAB = str(Path(__file__).parents[1] / "docs/examples/tank.ipynb")
 
 
 def command(*words: object) -> float:
@@ -75,11 +76,20 @@ def one_class(case: str, *flags: str) -> list[object]:
         grade = command("grade", inbox, "--assignment", lab, "--out", book)
         rows = list(csv.DictReader(book.read_text(encoding="utf-8-sig").splitlines()))
     right = sum(int(row["total"]) / int(row["out_of"]) for row in rows) / STUDENTS
-    return [" ".join([case, *flags]), assign, grade, 100 * right, one, STUDENTS * one / grade]
+    return [
+        " ".join([Path(case).name, *flags]),
+        assign,
+        grade,
+        100 * right,
+        one,
+        STUDENTS * one / grade,
+    ]
 
 
 def run() -> Table:
-    columns = ["Case", "Assign (CPU s)", "Grade (CPU s)", "Marked right (%)"]
+    columns = ["Lab", "Assign (CPU s)", "Grade (CPU s)", "Marked right (%)"]
     columns += ["Running one notebook (CPU s)", f"Running {STUDENTS} / grade"]
     rows = [one_class(case, *flags) for flags in ([], ["--commissioning"]) for case in CASES]
+    rows += [one_class(lab) for lab in (*TUTORIALS, OWN_LAB)]
+    rows += [one_class(lab, "--portable") for lab in (CASES[0], OWN_LAB)]
     return Table(columns, rows, digits=2)

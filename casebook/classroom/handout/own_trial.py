@@ -27,6 +27,8 @@ from casebook.teaching.checks.record import RECORD_TYPE
 COMPARED, SOLVED = 8, 3  # drawn plants on which answers are compared, and solutions are run
 MOST_SECONDS = 120  # for one cell
 _FAR_OFF = 3  # no reading or calculation should pass at this multiple of its answer
+_FRACTION = "`rel` is a fraction: 0.05 means 5 %."
+_SAME = 1e-9  # the relative difference that rounding may make between two runs
 
 Parameters = dict[str, float]
 
@@ -62,30 +64,29 @@ def try_out(own: OwnNotebook, key: Key, lesson: Notebook) -> tuple[Notebook, lis
 
 
 def _try_check(key: Key, exercise: Exercise) -> list[str]:
-    """Judge the exercise's own answer on the teacher's plant."""
+    """Judge the exercise's own answer on the teacher's plant, and one that is far off."""
     with blamed("building your plant"):
-        plant, again = key.plant({}), key.plant({})
+        plant, twin = key.plant({}), key.plant({})
     with blamed(f"the check of {exercise.name!r}"):
-        try:
+        if not (fault := _fault(exercise, plant, twin)):
             answer = exercise.reference(plant)
-            verdict = exercise.judge(plant, answer)
-        except Miss as miss:
-            fault = f"its own answer is not usable: {miss}"
-        else:
-            fault = "" if verdict.passed else f"its own answer fails. {verdict.message}"
-        if not fault and (missing := set(exercise.fields) - set(answer)):
-            fault = f"its own answer lacks {min(missing)}."
-        if not fault and not all(
-            np.allclose(answer[field], value, rtol=1e-9, atol=0)
-            for field, value in exercise.reference(again).items()
-        ):
-            fault = "its answer changes from run to run. Give each random generator a seed."
-        far = {} if fault else {f: np.multiply(x, _FAR_OFF).tolist() for f, x in answer.items()}
-        lax = exercise.kind != "design" and far != answer and exercise.judge(plant, far).passed
-    if fault:
-        raise InputError(f"on your own plant, {exercise.name!r} cannot be marked: {fault}")
-    advice = "`rel` is a fraction: 0.05 means 5 %."
-    return [f"{exercise.name!r} accepts {_FAR_OFF} times its answer. {advice}"] * lax
+            far = {field: np.multiply(x, _FAR_OFF).tolist() for field, x in answer.items()}
+            if exercise.kind == "design" or far == answer or not exercise.judge(plant, far).passed:
+                return []
+            return [f"{exercise.name!r} accepts {_FAR_OFF} times its answer. {_FRACTION}"]
+    raise InputError(f"on your own plant, {exercise.name!r} cannot be marked: {fault}")
+
+
+def _fault(exercise: Exercise, plant: Any, twin: Any) -> str:
+    """Say why the exercise's own answer will not do, on two plants that were built alike."""
+    try:
+        answer, again = exercise.reference(plant), exercise.reference(twin)
+    except Miss as miss:
+        return f"its function gives no usable answer: {miss}"
+    if not all(np.allclose(x, again[field], rtol=_SAME, atol=0) for field, x in answer.items()):
+        return "its answer changes from run to run. Give each random generator a seed."
+    verdict = exercise.judge(plant, answer)
+    return "" if verdict.passed else f"its own answer fails. {verdict.message}"
 
 
 def _draw(key: Key) -> list[Parameters]:
