@@ -16,15 +16,15 @@ _CARRIED = (
     "helpers/**/*.py",
     "casestudies/**/*.py",
     *(f"casebook/{name}/**/*.py" for name in ("ledger", "plantlog", "rig", "tables", "teaching")),
-    "casebook/*.py",
+    *(f"casebook/{name}.py" for name in ("__init__", "_released", "cases", "course", "errors")),
+    *(f"casebook/{name}.py" for name in ("files", "sentences", "strict_json")),
     "casebook/classroom/__init__.py",
     *(f"casebook/classroom/handout/{name}.py" for name in ("__init__", "logins")),
     *(f"casebook/classroom/roster/{name}.py" for name in ("__init__", "student", "text")),
     STARTUP,
 )
 _ONLY_FOR_COMMANDS = {
-    *(f"casebook/{name}.py" for name in ("__main__", "cli", "folders", "launch", "provenance")),
-    *(f"casebook/ledger/{name}.py" for name in ("digitised", "redrawn", "review", "terminal")),
+    f"casebook/ledger/{name}.py" for name in ("digitised", "redrawn", "review", "terminal")
 }
 
 

@@ -10,6 +10,7 @@ import atexit
 import hashlib
 import re
 import shutil
+import site
 import sys
 import tempfile
 from importlib import import_module, invalidate_caches
@@ -33,6 +34,9 @@ class CannotStart(Exception):
 
 def is_missing(library: str) -> bool:
     """Tell whether `library` is not installed. A mere folder of that name does not count."""
+    # On a shared computer pip installs in the user's folder, which may be newer than the kernel.
+    if site.ENABLE_USER_SITE and site.getusersitepackages() not in sys.path:
+        sys.path.append(site.getusersitepackages())
     invalidate_caches()  # it may have been installed a moment ago
     spec = find_spec(library)
     return spec is None or spec.origin is None

@@ -129,11 +129,16 @@ def test_a_missing_library_is_named_with_its_remedy(monkeypatch):
         startup.unpack({})
 
 
-def test_a_folder_called_control_is_not_the_library(tmp_path, monkeypatch):
+def test_a_folder_is_no_library_but_a_first_install_for_the_user_is_found(tmp_path, monkeypatch):
     (tmp_path / "control").mkdir()
     monkeypatch.setattr(sys, "path", [str(tmp_path)])
+    monkeypatch.setattr(startup.site, "ENABLE_USER_SITE", True)
+    monkeypatch.setattr(startup.site, "USER_SITE", str(tmp_path / "user"))
     monkeypatch.delitem(sys.modules, "control", raising=False)
     assert startup.is_missing("control")
+    (tmp_path / "user/control").mkdir(parents=True)
+    (tmp_path / "user/control/__init__.py").touch()
+    assert not startup.is_missing("control")
 
 
 @pytest.mark.parametrize(
