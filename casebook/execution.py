@@ -21,7 +21,6 @@ def execute(notebook: NotebookNode, folder: str | PathLike[str], **options: Any)
     client = NotebookClient(
         notebook,
         record_timing=False,
-        store_widget_state=False,
         coalesce_streams=True,
         resources={"metadata": {"path": str(folder)}},
         **_PATIENCE | options,

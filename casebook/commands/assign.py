@@ -67,10 +67,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="write one file for everybody, in which a student types their id",
     )
     parser.add_argument(
-        "--exercises", metavar="NAME,NAME", help="hand out and mark only these exercises"
+        "--exercises",
+        action="append",
+        default=[],
+        metavar="NAME,NAME",
+        help="hand out and mark only these exercises",
     )
     parser.add_argument(
-        "--points", metavar="NAME=N,...", help="what exercises are worth; the others earn 1"
+        "--points",
+        action="append",
+        default=[],
+        metavar="NAME=N,...",
+        help="what exercises are worth; the others earn 1",
     )
     parser.add_argument(
         "--portable",
@@ -225,7 +233,7 @@ def _assign(
     if before:
         what = "no plant" if renewed or key.mended else "nothing of theirs"
         print(f"{count(before, 'student')} had a plant already, and {what} changed.")
-    if key.mended:
+    if key.mended and key.own:
         print("From now on, `grade` uses your new checks.")
     if outdated := [path for path in renewed if path.parent == theirs]:
         print(f"Wrote {count(len(outdated), 'notebook')} afresh. Copies handed out still count.")
@@ -236,8 +244,10 @@ def _assign(
     if shared:
         earlier = " Earlier files still work for those in them." if len(key.editions) > 1 else ""
         print(f"Hand out {theirs / key.shared_file}, which serves the whole class.{earlier}")
-    else:
+    elif notebooks or outdated:
         print(f"Hand out {theirs} ({count(len(notebooks) + len(outdated), 'notebook')} written).")
+    else:
+        print(f"No notebook in {theirs} is new, so there is nothing to hand out again.")
     if moodle:
         print(f"On Moodle, upload {folder / 'moodle-handout.zip'} as feedback files.")
     print(f"Keep {ours}: {listing([*(path.name for path in pages), 'key.html', 'key.json'])}.")

@@ -1,7 +1,9 @@
 """Turn a notebook's cells into HTML that needs no network, script or kernel."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import unquote
 
 import nbformat
 from bs4 import BeautifulSoup
@@ -9,6 +11,7 @@ from nbconvert import HTMLExporter
 
 from casebook.pages.equations import markdown_to_html
 
+_ATTACHMENT = re.compile(r"""(?<=[("'])attachment:([^)"'\n]*[^)"'\s])""")
 _EXPORTER = HTMLExporter(
     template_name="basic",
     exclude_input_prompt=True,
@@ -35,10 +38,14 @@ def cells_to_html(cells: Sequence[dict[str, Any]]) -> BeautifulSoup:
 
 def _still(cell: nbformat.NotebookNode) -> nbformat.NotebookNode:
     """Keep the form of each output that needs no kernel or script: an explorer's is its picture."""
-    for name, forms in cell.pop("attachments", {}).items():
-        kind, picture = next(iter(forms.items()))
-        address = f"data:{kind};base64,{''.join(picture)}"
-        cell.source = "".join(cell.source).replace(f"(attachment:{name})", f"({address})")
+    attached = cell.pop("attachments", {})
+
+    def address(link: re.Match[str]) -> str:
+        forms = attached.get(unquote(link[1])) or attached.get(link[1]) or {}
+        return next((f"data:{kind};base64,{''.join(data)}" for kind, data in forms.items()), "")
+
+    if cell.cell_type == "markdown":
+        cell.source = _ATTACHMENT.sub(address, "".join(cell.source))
     for output in cell.get("outputs", []):
         data = output.get("data", {})
         if "image/png" in data:

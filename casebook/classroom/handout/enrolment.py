@@ -2,14 +2,12 @@
 
 import hashlib
 from collections.abc import Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from itertools import count
 from random import Random
 from typing import Any
 
 from casebook.classroom.handout.key import Entry, Key
-from casebook.classroom.handout.own_checks import blamed
 from casebook.classroom.roster.matching import match, sorted_name
 from casebook.classroom.roster.student import Student, handle
 from casebook.errors import InputError
@@ -52,7 +50,7 @@ def solve(key: Key, parameters: dict[str, float]) -> dict[str, Answer]:
 
     An exercise of ``Sheet.added`` never rejects a plant. If it has no answer, it is left out.
     """
-    with blamed(f"on a drawn plant, {parameters}, the lab") if key.own else nullcontext():
+    with key.blamed(f"on a drawn plant, {parameters}, the lab"):
         return _solve(key, parameters)
 
 

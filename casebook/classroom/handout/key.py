@@ -6,14 +6,14 @@ import math
 import re
 import secrets
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from casebook import cases
-from casebook.classroom.handout.own_checks import Checks
+from casebook.classroom.handout.own_checks import Checks, blamed
 from casebook.classroom.roster.student import Student
 from casebook.classroom.roster.text import slug
 from casebook.errors import InputError
@@ -68,7 +68,7 @@ class Key:
     portable: bool = False
     title: str = ""
     checks: list[Checks] = field(default_factory=list)
-    mended: bool = False  # the last checks are new, and the answers not yet theirs; never stored
+    mended: bool = False  # a check is new, and the answers do not follow it yet; never stored
 
     @cached_property
     def sheet(self) -> Sheet:
@@ -119,6 +119,10 @@ class Key:
         """The name of the newest notebook for the whole class."""
         return f"{self.name}{f'-{len(self.editions)}' if len(self.editions) > 1 else ''}.ipynb"
 
+    def blamed(self, what: str) -> AbstractContextManager[None]:
+        """Inside this, a failure is bad input if the checks are the teacher's, and else ours."""
+        return blamed(what) if self.own else nullcontext()
+
     def draw_secret(self) -> None:
         """Draw the secret at random, unless there is one: marks depend on it."""
         if not self.secret:
@@ -141,9 +145,10 @@ class Key:
 
     def waivers(self, entry: Entry) -> list[str]:
         """Tell the teacher of each exercise that is `waived`."""
+        remedy = " To avoid that, mend the check's own answer for that plant, and assign again."
         return [
             f"We have no answer to “{exercise.title}” on the plant of {entry.student}, who is "
-            "given its point."
+            f"given its point{'s' * (self.worth(exercise.name) != 1)}.{remedy * self.own}"
             for exercise in self.waived(entry)
         ]
 

@@ -17,6 +17,12 @@ from casebook.tables.remarks import printable
 from casebook.teaching.checks import Exercise, Parameter, Sheet
 from casebook.teaching.checks.own import PRIVATE_CELL, SHEET_CELL, run_apart
 
+# The gradebook's columns, on either side of those of the exercises.
+COLUMNS_BEFORE, COLUMNS_AFTER = (
+    ("name", "id", "email", "status", "total", "out_of"),
+    ("file", "notes"),
+)
+_KINDS = ("reading", "calculation", "code", "design")
 _LONGEST_NAME = 40  # a sheet's name begins every file's
 _NAME = re.compile(rf"\w{{1,{_LONGEST_NAME}}}")
 
@@ -68,12 +74,13 @@ class Checks:
         sheet = names.get("SHEET")
         if not isinstance(sheet, Sheet):
             raise InputError("the `sheet` cell must define SHEET = Sheet(name, parameters, …).")
-        if "PRIVATE" in names:
-            raise InputError(
-                "the `sheet` cell defines PRIVATE, and students get that cell. Move PRIVATE to a "
-                "cell of its own with the tag `private`."
-            )
         private = _exercises(private if self.private else [], "PRIVATE in the `private` cell")
+        public = {id(x) for v in names.values() for x in (v if isinstance(v, list) else [v])}
+        if "PRIVATE" in names or public & set(map(id, private)):
+            raise InputError(
+                "the `sheet` cell defines a private exercise, and students get that cell. Define "
+                "it, and PRIVATE, in a cell with the tag `private`."
+            )
         everything = [*_exercises(sheet.exercises, "the fourth argument of Sheet"), *private]
         _check_names(sheet, everything)
         _check_parameters(sheet)
@@ -103,6 +110,14 @@ def _check_names(sheet: Sheet, exercises: list[Exercise]) -> None:
             raise InputError(
                 f"{printable(repr(name))} cannot name a sheet or an exercise. Use at most "
                 f"{_LONGEST_NAME} letters, digits and underscores, such as 'tank_level'."
+            )
+    for exercise in exercises:
+        if exercise.name in (*COLUMNS_BEFORE, *COLUMNS_AFTER):
+            raise InputError(f"the gradebook has a column {exercise.name!r}. Rename that exercise.")
+        if exercise.kind not in _KINDS:
+            raise InputError(
+                f"{exercise.name!r} has the kind {exercise.kind!r}. Write 'reading' or "
+                "'calculation'. An exercise is private if it is in the list PRIVATE."
             )
     name, times = Counter(exercise.name for exercise in exercises).most_common(1)[0]
     if times > 1:

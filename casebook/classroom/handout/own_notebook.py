@@ -74,16 +74,21 @@ class OwnNotebook:
 
     def warnings(self) -> list[str]:
         """Name the cells that may not be what the teacher wants students to get."""
-        said = []
-        for cell in self.cells:
-            if cell["cell_type"] == "code" or has(cell, "solution", "private"):
-                continue
-            if _SOLUTION.search(cell["source"]) and not has(cell, "hints"):
+        said, private = [], {exercise.name for exercise in self.checks.private_exercises}
+        for cell in (cell for cell in self.cells if not has(cell, "sheet", "solution", "private")):
+            source = cell["source"]
+            if has(cell, "exercise"):
+                telling = bool(_filled_in("\n".join(re.findall("#.*", source))))
+            elif has(cell, "hints"):
+                telling = bool(_filled_in(source) & private)
+            else:
+                telling = bool(_SOLUTION.search(source))
+            if telling:
                 said.append(
-                    f"Students get {self.place(cell)}. If it tells an answer, give it the tag "
-                    "`solution`."
+                    f"Students get {self.place(cell)}. If it tells an answer, move that to a cell "
+                    "with the tag `solution`."
                 )
-            if _LOCAL_PICTURE.search(cell["source"]):
+            if _LOCAL_PICTURE.search(source):
                 said.append(
                     f"Students will not see the picture in {self.place(cell)}, since it is a file "
                     "of its own. Paste the picture into the cell."
@@ -98,12 +103,20 @@ class OwnNotebook:
         workbook = self._only("workbook")
         if not _WORKBOOK.search(workbook["source"]):
             raise InputError(f"{self.place(workbook)} must have the line work = Workbook(SHEET).")
+        asked: set[str] = set()
         for cell in self.cells:
+            checked = set(CHECK.findall(cell["source"])) & set(exercises)
+            if cell["cell_type"] != "code":  # above its check, text may show how to call it
+                checked = _filled_in(cell["source"]) & asked
             if has(cell, "exercise"):
                 self._check_question(cell, exercises)
-            elif not has(cell, "solution", "hints", "private", "sheet"):
-                self._check_other(cell, exercises)
-        asked = {n for c in self.cells if has(c, "exercise") for n in CHECK.findall(c["source"])}
+                asked |= checked
+            elif checked and not has(cell, *_TAGS):
+                raise InputError(
+                    f"{self.place(cell)} checks {min(checked)!r}, and lacks its tag. Give it "
+                    "`exercise` if students fill it in, `solution` if they must not get it, or "
+                    "`hints`."
+                )
         for name in (name for name in exercises if name not in asked):
             raise InputError(
                 f"no cell asks the exercise {name!r}. Add one with the tag `exercise` that calls "
@@ -129,7 +142,8 @@ class OwnNotebook:
     def _check_tags(self, cell: Cell) -> None:
         tags = cell["metadata"]["tags"]
         for tag in (tag for tag in tags if tag not in _TAGS):
-            for meant in difflib.get_close_matches(tag.lower().strip(), _TAGS, 1, _ALIKE):
+            secret = ["solution"] * bool(re.search("solution|answer", tag.lower()))
+            for meant in difflib.get_close_matches(tag.lower().strip(), _TAGS, 1, _ALIKE) + secret:
                 raise InputError(f"{self.place(cell)} has the tag {tag!r}. Spell it `{meant}`.")
         ours = [f"`{tag}`" for tag in _TAGS if tag in tags]
         if len(ours) > 1 and set(tags) & set(_TAGS) != {"private", "solution"}:
@@ -169,16 +183,11 @@ class OwnNotebook:
                                 f"Write {_call(exercises[str(name)])}."
                             )
 
-    def _check_other(self, cell: Cell, exercises: dict[str, Exercise]) -> None:
-        """Refuse an untagged question or solution. Text may show a call that has its blanks."""
-        for check in CHECK.finditer(cell["source"]):
-            rest = cell["source"][check.end() :].partition(")")[0]
-            example = cell["cell_type"] != "code" and re.search(r"\.\.\.|…|^\s*$", rest)
-            if check[1] in exercises and not example:
-                raise InputError(
-                    f"{self.place(cell)} checks {check[1]!r}, and lacks its tag. Give it "
-                    "`exercise` if students fill it in, or `solution` if they must not get it."
-                )
+
+def _filled_in(text: str) -> set[str]:
+    """Return the exercises that `text` checks with an answer, and not with three dots."""
+    calls = ((check[1], text[check.end() :].partition(")")[0]) for check in CHECK.finditer(text))
+    return {name for name, rest in calls if not re.search(r"\.\.\.|…|^\s*$", rest)}
 
 
 def _call(exercise: Exercise) -> str:

@@ -22,6 +22,7 @@ from casebook.errors import InputError
 from casebook.execution import execute
 from casebook.tables.remarks import printable
 from casebook.teaching.checks import Exercise, Miss
+from casebook.teaching.checks.answers import Answer
 from casebook.teaching.checks.record import RECORD_TYPE
 
 COMPARED, SOLVED = 8, 3  # drawn plants on which answers are compared, and solutions are run
@@ -40,6 +41,7 @@ def try_out(own: OwnNotebook, key: Key, lesson: Notebook) -> tuple[Notebook, lis
     """
     warnings = [warning for exercise in key.exercises for warning in _try_check(key, exercise)]
     plants = _draw(key)
+    _refuse_side_effects(key, plants[0])
     for exercise in key.exercises:
         if _passes_everywhere(key, exercise, plants):
             warnings.append(
@@ -56,7 +58,7 @@ def try_out(own: OwnNotebook, key: Key, lesson: Notebook) -> tuple[Notebook, lis
     for plant, cells in zip(solved, worked, strict=True):
         for cell in (cell for cell in cells if has(cell, "solution")):
             _check_solution(own, key, cell, plant)
-    outputs = {cell["id"]: cell["outputs"] for cell in worked[0]}
+    outputs = {cell["id"]: [*filter(_is_informative, cell["outputs"])] for cell in worked[0]}
     cells = [
         c | {"outputs": outputs.get(c["id"], [])} if "outputs" in c else c for c in lesson["cells"]
     ]
@@ -83,10 +85,29 @@ def _fault(exercise: Exercise, plant: Any, twin: Any) -> str:
         answer, again = exercise.reference(plant), exercise.reference(twin)
     except Miss as miss:
         return f"its function gives no usable answer: {miss}"
-    if not all(np.allclose(x, again[field], rtol=_SAME, atol=0) for field, x in answer.items()):
+    if not _same(answer, again):
         return "its answer changes from run to run. Give each random generator a seed."
     verdict = exercise.judge(plant, answer)
     return "" if verdict.passed else f"its own answer fails. {verdict.message}"
+
+
+def _same(one: Answer, other: Answer) -> bool:
+    return all(np.allclose(x, other[field], rtol=_SAME, atol=0) for field, x in one.items())
+
+
+def _refuse_side_effects(key: Key, parameters: Parameters) -> None:
+    """A student's checks share one plant, so none of them may change it."""
+    with blamed("a check that follows the others"):
+        used = key.plant(parameters)
+        for exercise in key.exercises:
+            passing_answer(exercise, used)
+        pairs = ((e, e.reference(key.plant(parameters))) for e in key.exercises)
+        changed = [e.name for e, answer in pairs if not _same(answer, e.reference(used))]
+    if changed:
+        raise InputError(
+            f"one of your checks changes the plant that it is given, and so the answer to "
+            f"{changed[0]!r}. Let that check work on a copy."
+        )
 
 
 def _draw(key: Key) -> list[Parameters]:
@@ -201,6 +222,11 @@ def _check_solution(own: OwnNotebook, key: Key, cell: Cell, plant: Parameters) -
             raise InputError(
                 f"{where}, the solution in {own.place(cell)} fails: “{message}” {remedy}"
             )
+
+
+def _is_informative(output: Cell) -> bool:
+    """Tell whether an output belongs in the worked solutions. “Recorded.” does not."""
+    return not output.get("data", {}).get("text/plain", "").startswith("Recorded.")
 
 
 def _error(cell: Cell) -> str:

@@ -39,13 +39,15 @@ def code_of(cell: Cell) -> str:
 class Question:
     """The places of one question's cells. Its text begins at the character `offset` of the first.
 
-    `names` are the exercises that it checks, and `after` are its hints and solutions.
+    `names` are the exercises that it checks, and `after` are its hints and solutions. One
+    that is not `headed` may be a further part of the question above.
     """
 
     start: int
     offset: int
     check: int
     names: set[str]
+    headed: bool
     after: list[int] = field(default_factory=list)
 
 
@@ -62,7 +64,7 @@ def questions(cells: Sequence[Cell]) -> list[Question]:
                 question.after.append(place)
         elif has(cell, "exercise"):
             start = heading or text or (place, 0)
-            found.append(Question(*start, place, set(CHECK.findall(cell["source"]))))
+            found.append(Question(*start, place, set(CHECK.findall(cell["source"])), bool(heading)))
             heading = text = None
         elif has(cell, "workbook"):
             heading = None
@@ -75,21 +77,26 @@ def questions(cells: Sequence[Cell]) -> list[Question]:
 def without(cells: Sequence[Cell], names: Collection[str]) -> list[Cell]:
     """Leave out the questions on the exercises `names`. A heading stays, to keep the numbering.
 
-    So does a question's preparing code, if a later cell uses what it defines. Raise `InputError`
-    if a later cell needs the student's answer itself.
+    So does text that another part may need, and preparing code that a later cell uses. Raise
+    `InputError` if a later cell needs the student's answer itself.
     """
     cells = list(cells)
     owners: dict[int, Question] = {}  # of the cells that may go
-    for question in questions(cells):
-        if question.names and question.names <= set(names):
-            first = cells[question.start]
-            own = [*range(question.start, question.check + 1), *question.after]
+    notes: dict[int, Cell] = {}  # what takes the place of some of them
+    part_stays = False  # of the question under this heading
+    for question in reversed(questions(cells)):
+        goes = bool(question.names) and question.names <= set(names)
+        if goes:
+            whole = question.headed and not part_stays
+            start = question.start if whole else question.check
+            own = [*range(start, question.check + 1), *question.after]
             owners |= {place: question for place in own if not has(cells[place], *_SHARED)}
-            heading = _HEADING.match(first["source"], question.offset)
-            if heading and first["cell_type"] == "markdown":
-                source = f"{first['source'][: heading.end()]}\n\n{_LEFT_OUT}"
-                cells[question.start] = first | {"source": source}
-                owners.pop(question.start, None)
+            first = cells[start]
+            heading = _HEADING.match(first["source"], question.offset) if whole else None
+            above = f"{first['source'][: heading.end()]}\n\n" if heading else ""
+            note = {"cell_type": "markdown", "id": first["id"], "metadata": {}}
+            notes[start] = (first if whole else note) | {"source": above + _LEFT_OUT}
+        part_stays = not question.headed and (part_stays or not goes)
     if not owners:
         return cells
     kept: list[Cell] = []
@@ -99,6 +106,7 @@ def without(cells: Sequence[Cell], names: Collection[str]) -> list[Cell]:
         answer = has(cell, "exercise", "solution")
         defined = assigned if answer else assigned | imported  # an answer only repeats an import
         if place in owners and not defined & needed:
+            kept[:0] = [notes[place]] if place in notes else []
             continue
         if place in owners and answer:
             left = listing(sorted(owners[place].names))

@@ -1,11 +1,13 @@
 """Settle what an assignment marks: its exercises, their points, and a teacher's mended checks."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from casebook.classroom.handout.enrolment import passing_answer
 from casebook.classroom.handout.key import Key
-from casebook.classroom.handout.own_checks import Checks, blamed
+from casebook.classroom.handout.own_checks import Checks
 from casebook.errors import InputError
 from casebook.sentences import listing
 from casebook.tables.remarks import count, printable
@@ -15,17 +17,23 @@ MOST_POINTS = 1000
 _NEW_FOLDER = "Name a new folder for a lab that nobody has begun."
 
 
-def choose(key: Key, typed: str | None) -> list[str]:
+def choose(key: Key, typed: Sequence[str]) -> list[str]:
     """Keep only the exercises that `--exercises` names, and return any warnings."""
-    if typed is not None:
-        chosen = [_known(key, name, "--exercises") for name in typed.split(",") if name.strip()]
+    there, warnings = [exercise.name for exercise in key.sheet.exercises], []
+    if typed:
+        chosen = {_known(key, name, "--exercises") for name in _items(typed)}
         if not chosen:
             raise InputError(f"--exercises names nothing. The exercises are: {_offered(key)}.")
-        for name in (name for name in chosen if name not in key.names):
-            raise InputError(f"the class began without {name!r}. {_NEW_FOLDER}")
-        key.left_out += [name for name in key.names if name not in chosen]
-        key.names = [name for name in key.names if name in chosen]
-    there = [exercise.name for exercise in key.sheet.exercises]
+        if key.entries and (withdrawn := [name for name in key.names if name not in chosen]):
+            warnings.append(f"No longer marked: {', '.join(withdrawn)}.")
+        if added := sorted(chosen - set(key.names)):
+            key.mended = True
+            warnings.append(
+                f"Now marked too: {', '.join(added)}. A student whose notebook was written without "
+                "that cannot earn its points, so hand out the new notebooks."
+            )
+        key.names = [name for name in there if name in chosen]
+        key.left_out = [name for name in there if name not in chosen]
     for name in (name for name in key.names if name not in there):
         raise InputError(
             f"the class was given {name!r}, and the notebook has it no more. Put it back, or "
@@ -33,14 +41,15 @@ def choose(key: Key, typed: str | None) -> list[str]:
         )
     late = [name for name in there if key.own and name not in key.names + key.left_out]
     key.left_out += late
-    return [f"The class began without {name!r}, so it is left out. {_NEW_FOLDER}" for name in late]
+    remedy = "To hand it out and mark it, name it and the others in --exercises."
+    return warnings + [f"The class began without {name!r}. {remedy}" for name in late]
 
 
-def weigh(key: Key, typed: str | None) -> None:
+def weigh(key: Key, typed: Sequence[str]) -> None:
     """Give the exercises the points that `--points` names, and 1 to the others."""
-    if typed is not None:
+    if typed:
         key.points = {}
-        for item in typed.split(","):
+        for item in _items(typed):
             name, _, number = item.partition("=")
             try:
                 points = float(number)
@@ -58,6 +67,11 @@ def weigh(key: Key, typed: str | None) -> None:
     key.points = {name: points for name, points in key.points.items() if name in key.names}
     if not key.out_of:
         raise InputError("no exercise is worth a point. Give one a number above 0 in --points.")
+
+
+def _items(typed: Sequence[str]) -> list[str]:
+    """Split the values of a flag, which may have been given several times."""
+    return [item for item in ",".join(typed).split(",") if item.strip()]
 
 
 def _known(key: Key, typed: str, flag: str) -> str:
@@ -90,19 +104,19 @@ def mend(key: Key, checks: Checks) -> Key:
                 continue
             raise InputError(
                 f"{name!r} {change}, and the notebooks that the class has do not know that. Change "
-                f"it back, or give it a new name and withdraw it by --exercises. {_NEW_FOLDER}"
+                f"it back, or give it a new name and name that in --exercises. {_NEW_FOLDER}"
             )
     return mended
 
 
 def solve_again(key: Key) -> list[str]:
-    """Bring the key's answers up to date with mended checks, and return warnings."""
-    failing = dict.fromkeys(key.names, 0)
+    """Bring the key's answers up to date with its checks, and return warnings."""
+    failing: Counter[str] = Counter()
     warnings = []
     for place, entry in enumerate(progress(key.entries, "Solving again")):
-        answers = {}
-        for exercise in key.exercises:
-            with blamed(f"on the plant of {entry.student}, the check of {exercise.name!r}"):
+        answers = {} if key.own else dict(entry.answers)
+        for exercise in (e for e in key.exercises if e.name not in answers):
+            with key.blamed(f"on the plant of {entry.student}, the check of {exercise.name!r}"):
                 plant, before = key.plant(entry.parameters), entry.answers.get(exercise.name)
                 failing[exercise.name] += bool(before) and not exercise.judge(plant, before).passed
                 if (answer := passing_answer(exercise, plant)) is not None:
@@ -112,6 +126,5 @@ def solve_again(key: Key) -> list[str]:
     return warnings + [
         f"What was the right answer to {name!r} now fails for {count(number, 'student')}. Tell the "
         "class. `grade` will name each student whose “Correct.” no longer passes."
-        for name, number in failing.items()
-        if number
+        for name, number in (+failing).items()
     ]

@@ -7,35 +7,36 @@ from casebook.teaching.checks import Exercise
 from helpers.display import show
 
 _RULE = (
-    "An exercise earns its point if any answer recorded in the saved notebook passes on your own "
-    "plant. So a “Correct.” that you can see is a point, unless its record is lost, the plant was "
-    "changed, or the answer is copied."
+    "An exercise earns its {points} if any answer recorded in the saved notebook passes on your "
+    "own plant. So each “Correct.” that you can see counts, unless its record is lost, the plant "
+    "was changed, or the answer is copied."
 )
 _OWN_RULE = (
     " If your teacher corrects a faulty check, the corrected check decides, and your feedback says "
     "so."
 )
 _PRIVATE_RULE = (
-    " A private exercise says “Recorded.” and is judged only at marking. Only its recorded answer "
-    "that stands lowest in the notebook counts. Private here: {}."
+    "\n\nA private exercise says “Recorded.” and is judged only at marking. If you answer it more "
+    "than once, only the answer nearest to the end of the notebook counts. Private here: {}."
 )
 _COMMISSIONING_RULE = (
     "The settings that are recorded lowest down in the saved notebook are run on your own rig, "
-    "through upsets that you have not seen. Each part of the specification that they meet earns a "
-    "point."
+    "through upsets that you have not seen. Each part of the specification that they meet earns "
+    "its {points}."
 )
 
 
 def rule(key: Key) -> str:
     """Return the rule by which the assignment is marked, as a student reads it."""
     words = _COMMISSIONING_RULE if key.commissioning else _RULE + _OWN_RULE * key.own
+    words = words.format(points="points" if key.points else "point")
     if private := [f"“{e.title}”" for e in key.exercises if e.name in key.private]:
         words += _PRIVATE_RULE.format(listing(private))
     if key.points:
         weighed = [e for e in key.exercises if key.worth(e.name) != 1]
         each = [f"{key.worth(e.name)} for “{e.title}”" for e in weighed]
         each += ["1 for each of the others"] * (len(weighed) < len(key.names))
-        words += f" The points are {listing(each)}, which makes {key.out_of} in all."
+        words += f"\n\nThe points are {listing(each)}, which makes {key.out_of} in all."
     return words
 
 

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from casebook.classroom.handout.key import Key
+from casebook.classroom.handout.own_checks import COLUMNS_AFTER, COLUMNS_BEFORE
 from casebook.classroom.marking.results import Result
 
 Cell = str | float | None
@@ -17,9 +18,7 @@ def rows(key: Key, results: Sequence[Result]) -> list[list[Cell]]:
     """Return the headings and a row for each student. Who was not marked has blanks, not zeros."""
     students = [result.entry.student for result in results]
     kinds = sorted({k for s in students for k, value in s.identifiers.items() if value != s.id})
-    table: list[list[Cell]] = [
-        ["name", "id", "email", "status", "total", "out_of", *key.names, "file", "notes", *kinds]
-    ]
+    table: list[list[Cell]] = [[*COLUMNS_BEFORE, *key.names, *COLUMNS_AFTER, *kinds]]
     for result in results:
         student = result.entry.student
         points: list[Cell] = [m.points for m in result.marks] or [None] * len(key.names)

@@ -16,10 +16,11 @@ from typing import Any, Literal
 from casebook.classroom.handout.enrolment import passing_answer
 from casebook.classroom.handout.key import Entry, Key
 from casebook.classroom.marking import handin
+from casebook.classroom.marking.patience import at_most
 from casebook.classroom.marking.records import Record, Saved
 from casebook.classroom.roster.text import clean, shortened
 from casebook.rig.commissioning import SETTINGS
-from casebook.teaching.checks import Exercise
+from casebook.teaching.checks import Exercise, Verdict
 
 MOST_SECONDS = 30.0  # of processor time a student; first tries go on for as long again
 _MOST_NAMED = 12  # checks that are not part of the lab
@@ -105,6 +106,13 @@ class Marker:
                 "A “Correct.” earns nothing for what is not part of this lab: "
                 f"{', '.join(shortened(others, _MOST_NAMED))}."
             )
+        for exercise in (e for e in self.key.exercises if e.name in self.key.private):
+            given = {_fingerprint(r.answer) for r in self.records(saved, exercise) if r.answer}
+            if len(given) > 1:
+                said.append(
+                    f"“{exercise.title}” has {len(given)} different answers. Only the one nearest "
+                    "to the end of the notebook was judged."
+                )
         if self.key.commissioning:
             said += handin.remarks(saved, self.key.name, self.entry.parameters, self.plant)
         return said
@@ -178,9 +186,14 @@ class Marker:
         for key in self.key.earlier:
             for old in (old for old in key.sheet.exercises if old.name == exercise.name):
                 with suppress(Exception):  # that version was faulty, after all
-                    if old.judge(key.plant(self.entry.parameters), record.answer).passed:
+                    if self._judge_own(key, old, record.answer).passed:
                         return True
         return False
+
+    def _judge_own(self, key: Key, exercise: Exercise, answer: object) -> Verdict:
+        """Run a teacher's check, which may change its plant or never end."""
+        with at_most(MOST_SECONDS):
+            return exercise.judge(key.plant(self.entry.parameters), answer)
 
     def _judge(self, exercise: Exercise, answer: object) -> Mark:
         if answer == {}:
@@ -194,7 +207,10 @@ class Marker:
     def _verdict(self, exercise: Exercise, answer: object) -> tuple[State, str]:
         try:
             with warnings.catch_warnings(action="ignore"):
-                verdict = exercise.judge(self.plant, answer)
+                if self.key.own:
+                    verdict = self._judge_own(self.key, exercise, answer)
+                else:
+                    verdict = exercise.judge(self.plant, answer)
         except Exception as error:  # it must neither stop the class nor count against the student
             cause = clean(f"{type(error).__name__}: {error}"[:200])
             return "not checked", f"Our check failed ({cause}). That is our fault."

@@ -166,7 +166,10 @@ def _marked(path: str, saved: Saved, marker: Marker) -> Result:
     names = [marker.asked(exercise) for exercise in exercises]
     lost = saved.nameless or any(name in saved.lost for name in names)
     unanswered = saved.blank.intersection(names) and not lost  # such a record may be dropped
-    if unanswered or any(marker.records(saved, exercise) for exercise in exercises):
+    unmarked = [
+        r for r in saved.records if r.case == marker.key.name and r.exercise in marker.key.left_out
+    ]
+    if unanswered or unmarked or any(marker.records(saved, exercise) for exercise in exercises):
         result.marks = [marker.mark(saved, exercise) for exercise in exercises]
         if any(mark.points is None for mark in result.marks):
             result.status = "incomplete"
@@ -188,17 +191,20 @@ def _choose(entry: Entry, candidates: list[Result], private: set[str]) -> Result
     """Take the file with the most marks, but a student's own before one that another sent.
 
     Any `private` answer counts as right here, or a student could send a file for each guess.
+    Of files that are equal so far, the one with the newest private answer is taken.
     """
     if not candidates:
         return Result(entry, notes=["No notebook was found."])
 
-    def rank(result: Result) -> tuple[bool, bool, float, int, int, str]:
+    def rank(result: Result) -> tuple[bool, bool, float, int, float, int, str]:
         public = [mark for mark in result.marks if mark.exercise.name not in private]
         possible = sum(mark.worth for mark in public if mark.passed is not False)
         possible += sum(m.worth for m in result.marks if m.exercise.name in private and m.answer)
         tried = sum(mark.state == "wrong" for mark in public)
         order = get_args(Status).index(result.status)
-        return result.saved is None, result.misfiled, -possible, order, -tried, result.path
+        records = result.saved.answers if result.saved else []
+        newest = max((r.time for r in records if r.exercise in private), default=0.0)
+        return result.saved is None, result.misfiled, -possible, order, -newest, -tried, result.path
 
     best, *others = sorted(candidates, key=rank)
     notes = []

@@ -31,6 +31,10 @@ class Requirement:
     at_least: float = -math.inf
     advice: str = ""
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.unit, str):
+            raise TypeError(f"the unit of {self.what} must be text. Name a limit, as in at_most=2")
+
     @property
     def met(self) -> bool:
         """Is the value within its bounds? One that sits on a bound is, whatever the rounding."""
@@ -58,11 +62,14 @@ def stable_margins(
     plant: Plant,
     controller: PID | SmithPredictor,
     where: str = "",
-    advice: str = "Start from a smaller gain and a longer integral time.",
+    advice: str | None = None,
 ) -> Margins:
     """Return the loop's margins, or raise `Miss` with `advice` if it is unstable `where`."""
     margin = margins(plant, controller)
     if not margin.stable:
+        if advice is None:
+            integral = math.isfinite(controller.pid.ti)
+            advice = f"Start from a smaller gain{' and a longer integral time' * integral}."
         raise Miss(f"your loop is unstable {where}".strip() + f". {advice}")
     return margin
 
@@ -105,6 +112,7 @@ def design(
     >>> task.judge(3.0, {"kp": 0.5}).message
     'Correct. Your design meets the specification: the loop gain is 1.5.'
     """
+    fields = (fields,) if isinstance(fields, str) else tuple(fields)  # ("kp") lacks its comma
 
     def measure(plant: Any, settings: Settings) -> Sequence[Requirement]:
         try:
@@ -150,5 +158,5 @@ def design(
         lambda plant, args, named: record_fields(fields, args, named),
         lambda plant: {key: float(value) for key, value in reference(plant).items()},
         assess,
-        tuple(fields),
+        fields,
     )

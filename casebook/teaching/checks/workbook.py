@@ -17,7 +17,8 @@ from helpers.display import Table, Tabular, show
 UNANSWERED = "Not answered yet. Replace the three dots and run the cell again."
 _RECORDED = (
     "Recorded. Your answer: {}.\nThis exercise is private, so it is judged only when your notebook "
-    "is marked. If you answer it more than once, the answer lowest in the notebook counts."
+    "is marked. If you answer it more than once, the answer nearest to the end of the notebook "
+    "counts."
 )
 _SUMMARY_NOTE = (
     "This list knows only the checks since the workbook's cell last ran. An exercise counts while "
@@ -51,11 +52,13 @@ class Sheet:
     added: Collection[str] = ()
 
     def draw(self, rng: Random) -> dict[str, float]:
-        """Draw the parameters of a plant near the lesson's, each to three digits."""
-        return {
-            name: float(f"{p.value * (1 + p.spread * (2 * rng.random() - 1)):.3g}")
-            for name, p in self.parameters.items()
-        }
+        """Draw a plant near the lesson's. A parameter that has a spread gets three digits."""
+        drawn = {}
+        for name, p in self.parameters.items():
+            value = p.value * (1 + p.spread * (2 * rng.random() - 1))
+            fixed = p.value if isinstance(p.value, int) else float(p.value)
+            drawn[name] = float(f"{value:.3g}") if p.spread else fixed
+        return drawn
 
 
 class Workbook(Tabular):
@@ -87,7 +90,7 @@ class Workbook(Tabular):
 
     @property
     def _exercises(self) -> list[Exercise]:
-        own = self._notebook.get("SHEET") is self.sheet
+        own = getattr(self._notebook.get("SHEET"), "name", None) == self.sheet.name
         return [*self.sheet.exercises, *(self._notebook.get("PRIVATE", ()) if own else ())]
 
     def check(self, name: str, /, *args: Any, **named: Any) -> None:
@@ -102,7 +105,8 @@ class Workbook(Tabular):
             answer = exercises[name].record(self.plant, args, named)
             if exercises[name].kind == "private":
                 given = "; ".join(f"{field} = {show(x, 6)}" for field, x in answer.items())
-                announce(_RECORDED.format(given), self.sheet.name, name, self.parameters, answer)
+                text = _RECORDED.format(given)
+                announce(text, self.sheet.name, name, self.parameters, answer, timed=True)
                 return
             verdict = exercises[name].judge(self.plant, answer)
         except Unanswered:

@@ -25,7 +25,7 @@ def cell_with(notebook, text):
 
 
 def new_cell(source, *tags, kind="code"):
-    return {"cell_type": kind, "metadata": {"tags": list(tags)}, "source": source}
+    return {"cell_type": kind, "id": "new", "metadata": {"tags": list(tags)}, "source": source}
 
 
 def assign_own(lab, notebook, *flags, names=("Student A", "Student B")):

@@ -2,6 +2,8 @@
 
 import json
 import re
+from itertools import count
+from types import SimpleNamespace
 
 import nbformat
 import pytest
@@ -10,6 +12,7 @@ from bs4 import BeautifulSoup
 from casebook.cli import main
 from casebook.commands import assign as command
 from casebook.execution import execute
+from casebook.teaching.checks import record
 from tests.casebook.classroom.desk import Desk, ipython
 from tests.casebook.classroom.own import TANK, assign_own, cell_with, new_cell, tank
 from tests.casebook.classroom.support import grade, read, save, snapshot
@@ -98,7 +101,7 @@ def test_a_hand_out_tells_nothing_of_a_private_exercise(lab, shell):
     cell_with(notebook, "error=...")["outputs"] = [{"output_type": "stream", "text": "hush"}]
     assert assign_own(lab, notebook) == 0
     text = path_of(lab, A).read_text(encoding="utf-8")
-    assert "hush" not in text and "1 + 0.02" not in text and "stands lowest" in text
+    assert "hush" not in text and "1 + 0.02" not in text and "nearest to the end" in text
 
     saved, (right, wrong) = worked(shell, path_of(lab, A), RIGHT_OFFSET, WRONG_OFFSET)
     assert right.startswith("Recorded. Your answer: error = 0.") and "error = 0.9." in wrong
@@ -126,15 +129,51 @@ def test_the_teachers_own_notebook_judges_a_private_exercise(shell):
 def test_only_the_lowest_private_answer_counts(lab, shell, answers, point):
     assign_own(lab, tank())
     row = marked(lab, a=worked(shell, path_of(lab, A), *answers)[0])[A]
-    assert row["offset"] == point and "lowest in the notebook counts" in row["page"]
+    assert row["offset"] == point and "nearest to the end of the notebook counts" in row["page"]
+    assert ("different answers" in row["page"]) == (len(answers) != 3)
 
 
-def test_a_file_for_each_guess_does_not_help(lab, shell):
+@pytest.mark.parametrize("answers", [(RIGHT_OFFSET, WRONG_OFFSET), (WRONG_OFFSET, RIGHT_OFFSET)])
+def test_of_a_file_for_each_guess_the_newest_counts(lab, shell, answers, monkeypatch):
+    monkeypatch.setattr(record, "time", SimpleNamespace(time=map(float, count()).__next__))
     assign_own(lab, tank())
-    right, wrong = (worked(shell, path_of(lab, A), x)[0] for x in (RIGHT_OFFSET, WRONG_OFFSET))
-    for first, second, total in ((right, wrong, "1"), (wrong, right, "0")):
-        row = marked(lab, one=first, two=second)[A]
-        assert (row["file"], row["total"]) == ("one.ipynb", total) and "two.ipynb" in row["notes"]
+    first, second = (worked(shell, path_of(lab, A), answer)[0] for answer in answers)
+    row = marked(lab, one=first, two=second)[A]
+    assert (row["file"], row["total"]) == ("two.ipynb", str(answers.index(RIGHT_OFFSET)))
+    assert "one.ipynb" in row["notes"]
+
+
+def test_a_private_exercise_survives_running_the_sheet_cell_again(lab, shell):
+    assign_own(lab, tank())
+    again = "".join(cell_with(read(path_of(lab, A)), "run_apart")["source"])
+    assert worked(shell, path_of(lab, A), again, RIGHT_OFFSET)[1][1].startswith("Recorded.")
+
+
+def test_a_check_that_never_ends_costs_only_that_mark(lab, shell, monkeypatch):
+    assign_own(lab, tank(("    pi = PID(kp, ti)", "    while kp == 7: pass\n    pi = PID(kp, ti)")))
+    edit = ("while kp == 7", "while False")
+    endless = worked(shell, path_of(lab, A), 'work.check("tune", kp=7, ti=1)', edit=edit)[0]
+    monkeypatch.setattr("casebook.classroom.marking.marker.MOST_SECONDS", 1.0)
+    rows = marked(lab, a=endless, b=worked(shell, path_of(lab, B), RIGHT_LAG)[0])
+    assert rows[A]["status"] == "incomplete" and "did not end" in rows[A]["notes"]
+    assert rows[B]["total"] == "1"
+
+
+def test_a_parameter_without_a_spread_keeps_its_value(lab):
+    assign_own(
+        lab, tank(('60.0, "s/m²", spread=0.3', '6125, "s/m²", spread=0'), ("7 * tank", "70 * tank"))
+    )
+    assert "resistance=6125," in path_of(lab, A).read_text(encoding="utf-8")
+
+
+def test_who_answered_only_a_withdrawn_exercise_is_marked_and_told(lab, shell):
+    assign_own(lab, tank())
+    saved = worked(shell, path_of(lab, A), RIGHT_LAG)[0]
+    assign_own(lab, tank(), "--exercises", "offset")
+    row = marked(lab, a=saved)[A]
+    assert row["total"] == "0" and "not part of this lab: model" in row["page"]
+    assign_own(lab, tank(), "--exercises", "offset,model")
+    assert marked(lab, a=saved)[A]["total"] == "1"
 
 
 def test_a_students_edit_of_the_checks_changes_no_mark_and_is_never_run(lab, shell, tmp_path):
@@ -210,7 +249,12 @@ def test_a_mended_check_without_an_answer_gives_the_point(lab, shell, capsys):
         ([('"tank",', '"pond",')], "holds the assignment of tank, a lab of your own"),
         (
             [("PRIVATE = [", "PRIVATE = []\n["), ("good_pi),", "good_pi), OFFSET,")]
-            + [("SHEET = ", 'OFFSET = numbers("offset", "", "", error=Quantity(id))\nSHEET = ')],
+            + [
+                (
+                    "SHEET = ",
+                    'OFFSET = numbers("offset", "", "reading", error=Quantity(id))\nSHEET = ',
+                )
+            ],
             "'offset' has become public",
         ),
     ],

@@ -39,6 +39,7 @@ def refused(tmp_path, capsys):
         ("level=...", [], 'cell 7 from the top (“work.check("peak", level=...)”) checks'),
         ("error=...", ["exercise", "private"], "not for a question"),
         ("error=1 /", [], "cell 18 from the top"),
+        ("error=1 /", ["model answer"], "Spell it `solution`"),
         ("error=1 /", ["solutions"], "Spell it `solution`"),
         ("plt.plot", ["exercise"], "cell 6 from the top (“import matplotlib.pyplot as plt”) has"),
         ("### Exercise 2", ["exercise"], "is text"),
@@ -68,6 +69,14 @@ def test_a_wrong_tag(refused, text, tags, words):
         ("import numpy as np", "import numpy as np; PRIVATE = []", "students get that cell"),
         ('    "tank",', '    "../tank",', "cannot name a sheet"),
         ('"area": Parameter(', '"lambda": Parameter(', "a name that a Python variable can have"),
+        ('"reading",', '"private",', "private if it is in the list PRIVATE"),
+        ('"offset"', '"total"', "the gradebook has a column 'total'"),
+        ("at_most=1.7", "1.7", "Name a limit"),
+        (
+            "    pi = PID(kp, ti)",
+            "    pi, tank.resistance = PID(kp, ti), 60.0",
+            "changes the plant",
+        ),
         ("spread=0.3", "spread=30", "0.2 for ±20 %"),
         ("    delay: float", "    dead_time: float", "building your plant stops"),
         ('"offset",\n', '"model",\n', "2 exercises in SHEET and PRIVATE are called 'model'"),
@@ -94,6 +103,27 @@ def test_a_private_function_is_refused_with_the_reason(refused):
     notebook = tank(("    numbers,\n", "    numbers, function,\n"))
     cell_with(notebook, "PRIVATE = ")["source"] = f"PRIVATE = [{CODE}]"
     assert "would tell the answer" in refused(notebook)
+
+
+def test_a_private_exercise_may_not_be_made_in_the_public_cell(refused):
+    notebook = tank(("SHEET = ", 'mine = numbers("offset", "", "reading", error=1)\nSHEET = '))
+    cell_with(notebook, "PRIVATE = ")["source"] = "PRIVATE = [mine]"
+    assert "students get that cell" in refused(notebook)
+
+
+def test_text_may_show_a_call_but_an_answer_in_a_hint_or_a_comment_gets_a_warning(tmp_path):
+    answer = 'work.check("offset", error=0.45)'
+    notebook = tank(("in s?", 'in s? Type `work.check("model", lag=<yours>)`.'))
+    save(tmp_path / "lab.ipynb", notebook)
+    assert read_own(tmp_path / "lab.ipynb").warnings() == []
+    cell_with(notebook, "error=...")["source"] += f"\n# {answer}"
+    notebook["cells"] += [new_cell(answer, "hints", kind="markdown"), new_cell("# Solution\nx = 1")]
+    save(tmp_path / "lab.ipynb", notebook)
+    assert [said.split()[3] for said in read_own(tmp_path / "lab.ipynb").warnings()] == [
+        "17",
+        "19",
+        "20",
+    ]
 
 
 def test_a_solution_in_text_without_its_tag(refused):
@@ -130,7 +160,14 @@ def test_doubtful_things_get_a_warning_each(tmp_path, capsys):
         new_cell('open("roster.txt", encoding="utf-8")'),  # it lies beside the teacher's notebook
         new_cell("**Solution.** It is 0.45.\n\n![A tank](tank.png)", kind="markdown"),
     ]
+    cell_with(notebook, "plt.plot")["source"] += (
+        "\nimport ipywidgets; ipywidgets.interact(lambda k: print(k), k=3)"
+    )
+    question = cell_with(notebook, "### Exercise 2")
+    question["source"] += "\n\n![one](attachment:my%20photo.jpg) ![lost](attachment:gone.png)"
+    question["attachments"] = {"my photo.jpg": {"image/jpeg": "AAAA"}}
     assert assign_own(tmp_path / "lab", notebook) == 0
+    assert b"data:image/jpeg;base64,AAAA" in (tmp_path / "lab/teacher/solutions.html").read_bytes()
     said = capsys.readouterr().err
     for words in (
         "One answer to 'model' passes on each of 9 plants",

@@ -15,7 +15,7 @@ from casebook.commands import assign as command
 from casebook.errors import InputError
 from casestudies import TUTORIALS
 from tests.casebook.classroom.own import new_cell
-from tests.casebook.classroom.support import answered, assign, grade, read, save, snapshot
+from tests.casebook.classroom.support import answered, assign, grade, read, save
 
 A, B = "Student A", "Student B"
 BUILDS_ON = {"tank_pi": {"tank_balance"}, "commission": {"test"}, "loop": {"free", "move"}}
@@ -82,7 +82,7 @@ def test_preparing_code_stays_only_if_a_later_cell_needs_it():
         new_cell("def scale(): return unit\nunit = 2"),
         new_cell("figure = 3"),
         new_cell('work.check("a", x=...)', "exercise"),
-        new_cell("Find b, with no heading.", kind="markdown"),
+        new_cell("### Question 2", kind="markdown"),
         new_cell("figure = 4"),
         new_cell('work.check("b", x=[scale() for _ in figure])', "exercise"),
     ]
@@ -92,7 +92,10 @@ def test_preparing_code_stays_only_if_a_later_cell_needs_it():
         == "Some theory.\n\n### Question 1\n\nThis exercise is not part of this lab."
     )
     assert kept[1:] == [cells[2], *cells[5:]]
-    assert without(cells, ["b"]) == cells[:5]
+    assert without(cells, ["b"])[:-1] == cells[:5]
+    cells[5]["source"] = "(b) is a further part, with no heading."
+    parts = without(cells, ["a"])
+    assert parts[:4] + parts[5:] == cells[:4] + cells[5:] and "not part" in parts[4]["source"]
     assert (
         code_of(new_cell("- So:\n  ```py\n  x = 1\n  ```", "solution", kind="markdown"))
         == "x = 1\n"
@@ -119,16 +122,33 @@ def test_chosen_exercises_keep_the_plants_and_are_marked_by_their_points(lab, tm
     ]
 
 
-def test_terms_can_be_changed_later_but_no_exercise_added(lab, capsys):
+def test_terms_can_be_changed_later(lab, capsys):
     assert run(lab, "--points", "read_pole=2") == 0
     edited, untouched = sorted((lab / "students").iterdir())
     edited.write_bytes(b"my work")
-    assert run(lab, "--exercises", "choose_scan,late_radius", "--points", "late_radius=4") == 0
+    assert (
+        run(
+            lab,
+            "--exercises",
+            "choose_scan",
+            "--exercises",
+            "late_radius",
+            "--points",
+            "late_radius=4",
+        )
+        == 0
+    )
     assert edited.read_bytes() == b"my work" and edited.name in capsys.readouterr().err
     assert "5 in all" in untouched.read_text(encoding="utf-8")
-    before = snapshot(lab)
-    assert run(lab, "--exercises", "read_pole") == 2 and snapshot(lab) == before
-    assert "the class began without 'read_pole'" in capsys.readouterr().err
+    assert run(lab, "--exercises", "read_pole,late_radius") == 0
+    said = capsys.readouterr().err
+    assert "No longer marked: choose_scan." in said and "Now marked too: read_pole." in said
+    assert 'check(\\"read_pole' in untouched.read_text(encoding="utf-8")
+
+
+def test_an_exercise_that_is_added_later_is_solved_and_not_given_away(lab):
+    assign(lab, [A], "commissioning", "--exercises", "weight")
+    assert "relay" in assign(lab, [A], "commissioning", "--exercises", "relay")[A]["answers"]
 
 
 def test_parts_of_a_commissioning_can_be_chosen_and_weighed(lab):
