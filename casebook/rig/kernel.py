@@ -26,19 +26,24 @@ def on_rerun(callback: Callable[[], None]) -> None:
     stop_listening = listen("pre_run_cell", before_a_cell)
 
 
+def has_timer() -> bool:
+    """Tell whether there is a kernel that can call something `later`."""
+    return getattr(_kernel(), "io_loop", None) is not None
+
+
 def later(seconds: float, callback: Callable[[], None]) -> None:
     """Have the kernel call `callback` after `seconds`, as soon as no cell is running.
 
     This uses the loop that runs the cells. One that only serves widgets may end with its page.
     """
-    if loop := getattr(_kernel(), "io_loop", None):
+    if has_timer():
+        loop = _kernel().io_loop
         loop.add_callback(loop.call_later, seconds, callback)  # safe from any thread
 
 
 def called_by_a_page() -> bool:
     """Tell whether the code that is running answers a widget's message, such as a click."""
-    kernel = _kernel()
-    return hasattr(kernel, "io_loop") and kernel.get_parent().get("msg_type") == "comm_msg"
+    return has_timer() and _kernel().get_parent().get("msg_type") == "comm_msg"
 
 
 def name_of(thing: object) -> str:

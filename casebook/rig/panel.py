@@ -88,7 +88,15 @@ class Panel:
         return not self._halt.is_set() or self._thread.is_alive()
 
     def start(self) -> None:
-        """Let the plant run, as the button Run does."""
+        """Let the plant run, as the button Run does.
+
+        Where Python can start no thread, a simulated plant runs only while no cell is running.
+
+        Raises
+        ------
+        InputError
+            If there is no thread for a board, or neither a thread nor a kernel's timer.
+        """
         with self._turn:
             if self.running:
                 return
@@ -100,13 +108,25 @@ class Panel:
             self._framed = self._pictured = self._beaten = time.monotonic()
             self.controls["run"].description = "Pause"
             by_hand = kernel.called_by_a_page()
-            threaded = self.rig.real_time or not by_hand
-            if threaded:
-                work = partial(self._work, BUSY if by_hand else math.inf)
-                inherit = contextvars.copy_context().run  # ipykernel 7.0 fails in an empty context
-                self._thread = threading.Thread(None, inherit, "Panel", [work], daemon=True)
-                self._thread.start()
+            wants_a_thread = self.rig.real_time or not by_hand
+            threaded = wants_a_thread and self._start_thread(BUSY if by_hand else math.inf)
+            if not threaded and (self.rig.real_time or not kernel.has_timer()):
+                self._end_run()
+                raise InputError(
+                    "this Python cannot start a thread, and the panel needs one here. "
+                    "Drive the rig from code, with rig.hold and rig.run."
+                )
             kernel.later(FRAME, partial(self._beat, self._halt, threaded))
+
+    def _start_thread(self, patience: float) -> bool:
+        """Have a thread run the plant. Return False if Python cannot start one."""
+        inherit = contextvars.copy_context().run  # ipykernel 7.0 fails in an empty context
+        self._thread = threading.Thread(None, inherit, "Panel", [self._work, patience], daemon=True)
+        try:
+            self._thread.start()
+        except RuntimeError:
+            return False
+        return True
 
     def pause(self) -> None:
         """Stop after the scan in hand, as the button Pause does."""
@@ -159,7 +179,11 @@ class Panel:
         by_hand = kernel.called_by_a_page()
         if by_hand and time.monotonic() - self._clicked < DOUBLE_CLICK:
             return
-        (self.pause if self.running else self.start)()
+        try:
+            (self.pause if self.running else self.start)()
+        except InputError as error:
+            self._message = f"Refused: {error}"
+            self._draw()
         self._clicked = time.monotonic()
 
     def _beat(self, halt: threading.Event, threaded: bool) -> None:

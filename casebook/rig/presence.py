@@ -36,11 +36,18 @@ class Presence:
 
         self.seen, self.silent_turns, self._turns = False, 0, 0
         self._on_view, self._views = on_view, 0
-        self._probe = w.Label(_view_count=0)
+        self._probe = self._new_probe()
         self.box = w.Box([self._probe], layout={"display": "none"}, _view_count=0)
+        self.box.comm.handle_msg = self._count_views
+
+    def _new_probe(self) -> Any:
+        import ipywidgets as w
+
+        probe = w.Label(_view_count=0)
         # An ordinary callback ends with IPython's `post_execute`, which would show and close a
         # figure that a cell is still drawing.
-        self._probe.comm.handle_msg, self.box.comm.handle_msg = self.hear, self._count_views
+        probe.comm.handle_msg = self.hear
+        return probe
 
     def hear(self, message: Any = None) -> None:
         """Take note of an answer."""
@@ -50,8 +57,12 @@ class Presence:
         """Count one turn, and ask the page again if that is due."""
         self._turns += 1
         self.silent_turns += self.seen
-        if self._turns % ASK_EVERY == 0:
-            self.box.children = [] if self.box.children else [self._probe]
+        if self._turns % ASK_EVERY:
+            return
+        if self.silent_turns > 2 * ASK_EVERY:
+            # A widget whose message was lost with the connection never sends another.
+            self._probe = self._new_probe()
+        self.box.children = [] if self._probe in self.box.children else [self._probe]
 
     def _count_views(self, message: Any) -> None:
         """Read a page's count of its views. A reloaded page counts from zero again."""

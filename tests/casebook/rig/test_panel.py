@@ -210,6 +210,7 @@ def beat(monkeypatch):
     timers, clock = [], Clock()
     monkeypatch.setattr(panel_module, "time", clock)
     monkeypatch.setattr(kernel, "called_by_a_page", lambda: True)
+    monkeypatch.setattr(kernel, "has_timer", lambda: True)
     monkeypatch.setattr(kernel, "later", lambda seconds, callback: timers.append(callback))
 
     def beat(count, seconds=panel_module.FRAME):
@@ -241,6 +242,43 @@ def test_with_no_thread_the_plant_runs_while_a_page_answers(beat, monkeypatch):
     assert not panel.running and panel.controls["run"].description == "Run"
     assert panel.rig.time == waits_at and panel.controls["mode"].value == "Auto"
     assert "Paused, because no page showed the panel for 10 s." in panel.alarms.value
+
+
+def test_a_page_whose_answer_was_lost_is_asked_through_another_widget(beat):
+    panel = Panel(connect("boiler"))
+    panel.controls["run"].click()
+    box = panel._presence.box
+    (mute,) = box.children
+    mute.comm.handle_msg({})
+    for _ in range(100):
+        before = box.children
+        beat(1)
+        for probe in (set(before) ^ set(box.children)) - {mute}:
+            probe.comm.handle_msg({})
+    assert panel.running
+
+
+def no_thread(_):
+    raise RuntimeError("can't start new thread")
+
+
+def test_without_threads_a_program_starts_the_plant_on_the_kernels_timer(beat, monkeypatch):
+    monkeypatch.setattr(threading.Thread, "start", no_thread)
+    monkeypatch.setattr(kernel, "called_by_a_page", lambda: False)
+    panel = Panel(connect("boiler"))
+    panel.start()
+    beat(10)
+    panel.pause()
+    assert panel.rig.time == pytest.approx(100, abs=5) and not panel.running
+
+
+def test_with_neither_threads_nor_a_timer_the_panel_says_so_and_stays_paused(panel, monkeypatch):
+    monkeypatch.setattr(threading.Thread, "start", no_thread)
+    with pytest.raises(InputError, match="cannot start a thread"):
+        panel.start()
+    panel.controls["run"].click()
+    assert "cannot start a thread" in panel.alarms.value
+    assert not panel.running and panel.controls["run"].description == "Run"
 
 
 def test_a_second_click_on_pause_does_not_restart_the_plant(beat):
@@ -285,6 +323,16 @@ def test_an_operators_heater_goes_off_if_the_kernel_stays_busy(beat, board, monk
         assert "busy for 120 s. The heaters were switched off." in panel.alarms.value
 
 
+def test_a_board_is_never_left_to_the_kernels_timer(beat, board, monkeypatch, tmp_path):
+    monkeypatch.setattr("tclab.tclab.list_ports.comports", lambda: board.listing)
+    monkeypatch.chdir(tmp_path)
+    with connect("tclab") as rig, monkeypatch.context() as patch:
+        panel = Panel(rig)
+        patch.setattr(threading.Thread, "start", no_thread)
+        panel.controls["run"].click()
+        assert not panel.running and "cannot start a thread" in panel.alarms.value
+
+
 def write_notebook(path, sources, metadata=None):
     spec = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
     cells = [*map(new_code_cell, sources)]
@@ -327,7 +375,7 @@ def test_the_lessons_panel_through_a_days_work_a_restart_and_a_second_day(tmp_pa
     path = write_notebook(tmp_path / "room.ipynb", cells, lesson.metadata)
 
     with desk(path) as start, chromium(1280, 900) as page:
-        box, still = page.locator(".casebook-panel"), page.locator(".jp-RenderedImage img")
+        box, still = page.locator(".casebook-panel"), page.locator(".casebook-still img")
 
         def bump():
             box.get_by_text("time 300 s").wait_for()
