@@ -135,7 +135,8 @@ class Picker:
             part.close()
         self.upload = w.FileUpload(description="Choose a log", layout={"width": "12em"})
         announcement = _Announcement()
-        link = w.jsdlink((self.upload, "value"), (announcement, "files"))
+        names = "metadata" if self.upload.has_trait("metadata") else "value"  # ipywidgets 7, or 8
+        link = w.jsdlink((self.upload, names), (announcement, "files"))
         self._spent, self._parts = self._parts, [link, announcement, self.upload]
         announcement.observe(self._announced, "files")
         self.upload.observe(self._arrived, "value")
@@ -148,7 +149,10 @@ class Picker:
             self._choose({key: change.new[0][key] for key in ("name", "size")})
 
     def _arrived(self, change: Any) -> None:
-        self._choose(change.new[0] if change.new else None)
+        files = change.new
+        if isinstance(files, dict):  # ipywidgets 7 lists them by name
+            files = [file["metadata"] | {"content": file["content"]} for file in files.values()]
+        self._choose(files[0] if files else None)
 
     def _unreadable(self, _: object) -> None:
         """The browser could not open the file, and does not say which it was."""
