@@ -1,14 +1,11 @@
 """Every lesson in real JupyterLab."""
 
-import re
-
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from playwright.sync_api import expect
 
 from casebook import course
-from casebook.teaching.stills import ADVICE
 from tools.browser import BLEMISHES, PANEL, RUN_ALL, desk, go_to, opened, visit
 from tools.browser import KERNEL as PAGE_KERNEL
 from tools.servers import PATIENCE, chromium
@@ -67,22 +64,20 @@ def test_an_explorer_shows_one_picture_whether_or_not_its_kernel_lives(tmp_path)
 
     def shows(live):
         output = page.locator(".jp-OutputArea").last
-        picture = ".casebook-explorer img" if live else ".jp-RenderedImage img"
+        picture = ".casebook-explorer img" if live else ".casebook-still img"
         expect(output.locator(picture)).to_be_visible()
         expect(output.locator("img:visible")).to_have_count(1)
         expect(output.locator(".noUi-base:visible")).to_have_count(5 if live else 0)
         assert "widget" not in output.inner_text()
 
     def follow_the_advice():
-        asks = page.evaluate(f"Boolean({PAGE_KERNEL})")  # whether to restart, if a kernel lives
-        if asks:  # a restart that interrupts the last one's reconnection can lose the cells' runs
-            state = f"`${{{PAGE_KERNEL}.connectionStatus}} ${{{PAGE_KERNEL}.status}}`"
-            page.wait_for_function(f"() => {state} === 'connected idle'", polling=200)
-        menu, item = re.search("choose (.*) ▸ (.*) in", ADVICE).groups()
-        page.locator(".lm-MenuBar").get_by_text(menu, exact=True).click()
-        page.locator(".lm-Menu").get_by_text(f"{item}…", exact=True).click()
-        if asks:
-            page.locator(".jp-Dialog .jp-mod-accept").click()
+        """Run the cells from the top. After a shutdown, the first run starts a kernel."""
+        if not page.evaluate(f"Boolean({PAGE_KERNEL})"):
+            page.locator(".cm-content").first.press("Control+Enter")
+        state = f"`${{{PAGE_KERNEL}?.connectionStatus}} ${{{PAGE_KERNEL}?.status}}`"
+        page.wait_for_function(f"() => {state} === 'connected idle'", polling=200)
+        for cell in range(len(cells)):
+            page.locator(".cm-content").nth(cell).press("Control+Enter")
         shows(live=True)
 
     with desk(tmp_path / "lesson.ipynb") as start, chromium(1280, 900) as page:

@@ -17,7 +17,7 @@ import PIL.Image
 from nbformat import NotebookNode
 
 from casebook.execution import execute
-from casebook.teaching.stills import SWITCH, WIDGET_TYPE
+from casebook.teaching.stills import STILL_CLASS, WIDGET_TYPE
 from casestudies.boiler import figures
 from tools.hours import TIME_LINE, time_line
 
@@ -40,8 +40,8 @@ def tidy(notebook: NotebookNode) -> None:
         if cell.cell_type == "code":
             for output in cell.outputs:
                 output.get("data", {}).pop(WIDGET_TYPE, None)
-                if output.get("data", {}).get("text/html") == SWITCH:
-                    output.data.clear()
+                if STILL_CLASS in output.get("data", {}).get("text/html", ""):
+                    del output.data["text/html"]
             cell.outputs = [output for output in cell.outputs if output.get("data", True)]
 
 

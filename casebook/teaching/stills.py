@@ -1,13 +1,15 @@
 """Show a widget so that the notebook still makes sense once its kernel is gone.
 
-Given a widget and a picture in one output, JupyterLab shows the widget, or an error if the widget
-has died. So the two are separate outputs here, with a style sheet between them that shows the
-widget while it is connected, and the still at all other times.
+A widget and its still could be two forms of one output. But JupyterLab then shows an error once
+the widget has died, and each new still would rebuild the controls under the reader's hand. So they
+are two outputs. The still brings a style sheet, which hides it while the page has the widget and
+that is connected. This needs only classes that we and ipywidgets set, whatever the editor.
 """
 
 from __future__ import annotations
 
 import base64
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,36 +22,50 @@ if TYPE_CHECKING:
     import ipywidgets
 
 WIDGET_TYPE = "application/vnd.jupyter.widget-view+json"
-ADVICE = "To get the controls, choose Kernel ▸ Restart Kernel and Run All Cells in JupyterLab."
+ADVICE = "To get the controls, run the cells from the top of the notebook down to this one."
+STILL_CLASS = "casebook-still"
 
-_OUTPUT = ".jp-OutputArea-child"
-_CONNECTED = ".casebook-live:not(.jupyter-widgets-disconnected)"
-# A widget hears of a restart, but only the toolbar hears of a shutdown or a lost server.
+_CONTROLS, _DISCONNECTED = "casebook-controls", ".jupyter-widgets-disconnected"
+_PIXELS_WIDE = int(100 * WIDTH)
+# Jupyter's own editors put an error in a dead widget's place, which is hidden as well.
+_OUTPUT = ":is(.jp-OutputArea-child, .notebook_app .output_area)"
+# In JupyterLab a widget hears of a restart, but only the toolbar of a shutdown or a lost server.
 _NO_KERNEL = (
     ".jp-NotebookPanel:has(.jp-Notebook-ExecutionIndicator:is("
     "[data-status=unknown], [data-status=dead], [data-status=disconnected]))"
 )
-SWITCH = f"""<style class="casebook-switch">
-{_OUTPUT}:has(.casebook-switch),
-{_OUTPUT}:has(+ {_OUTPUT} .casebook-switch):not(:has({_CONNECTED})),
-{_NO_KERNEL} {_OUTPUT}:has({_CONNECTED}),
-{_OUTPUT}:has({_CONNECTED}):not({_NO_KERNEL} *) + {_OUTPUT} + {_OUTPUT} {{display: none !important}}
-.casebook-live .widget-readout {{min-width: 88px; max-width: 88px}}
+
+
+def _style(name: str) -> str:
+    """Return the style sheet that shows either the widget with the class `name`, or its still."""
+    return f"""<style>
+:root:has(.{_CONTROLS}.{name}:not({_DISCONNECTED})) .{STILL_CLASS}.{name}:not({_NO_KERNEL} *),
+.{_CONTROLS}{_DISCONNECTED},
+{_OUTPUT}:has(+ {_OUTPUT} .{STILL_CLASS}):not(:has(.{_CONTROLS})),
+{_NO_KERNEL} .{_CONTROLS} {{display: none !important}}
 </style>"""
 
 
 class Still:
-    """What stands in for a widget. `show_live` makes one."""
+    """What stands in for the widget with the class `name`. `show_live` makes one."""
 
-    def __init__(self, text: str, png: bytes | None, alt: str) -> None:
+    def __init__(self, name: str, text: str, png: bytes | None, alt: str) -> None:
         from IPython.display import DisplayHandle
 
-        self._handle = DisplayHandle()
+        self._name, self._handle = name, DisplayHandle()
+        # nbval passes over updates, so the shipped lessons can hold the still without its HTML.
         self._handle.display(**_output(text, png, alt))
+        self.update(text, png, alt)
 
     def update(self, text: str, png: bytes | None = None, alt: str = "") -> None:
         """Replace the still, so that a notebook saved from now on holds this one."""
-        self._handle.update(**_output(text, png, alt))
+        output, content = _output(text, png, alt), escape(text)
+        if png:
+            source = f"data:image/png;base64,{output['obj']['image/png']}"
+            content = f'<img alt="{escape(alt)}" width="{_PIXELS_WIDE}" src="{source}">'
+        html = f'<div class="{STILL_CLASS} {self._name}">{content}</div>'
+        output["obj"]["text/html"] = _style(self._name) + html
+        self._handle.update(**output)
 
 
 def show_live(
@@ -73,16 +89,13 @@ def show_live(
     >>> with capture_output():
     ...     still = show_live(Button(), f"A button. {ADVICE}")
     """
-    from IPython.display import DisplayHandle, display
+    from IPython.display import display
 
-    widget.add_class("casebook-live")
+    name = f"casebook-{widget.model_id}"
+    widget.add_class(_CONTROLS).add_class(name)
     view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
     display({WIDGET_TYPE: view}, raw=True)
-    # nbval passes over updates, so the shipped lessons can hold the still alone.
-    switch = DisplayHandle()
-    switch.display({}, raw=True)
-    switch.update({"text/html": SWITCH}, raw=True)
-    return Still(text, png, alt)
+    return Still(name, text, png, alt)
 
 
 def still_png(picture: Figure, pixels: np.ndarray | None = None) -> bytes:
@@ -110,5 +123,5 @@ def _output(text: str, png: bytes | None, alt: str) -> dict[str, Any]:
     data, metadata = {"text/plain": text}, {}
     if png:
         data["image/png"] = base64.b64encode(png).decode("ascii")
-        metadata["image/png"] = {"alt": alt, "width": int(100 * WIDTH)}
+        metadata["image/png"] = {"alt": alt, "width": _PIXELS_WIDE}
     return {"obj": data, "metadata": metadata, "raw": True}

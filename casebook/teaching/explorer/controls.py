@@ -24,6 +24,7 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 # The readout shows only during a drag, since it follows the hand without waiting for Python.
 _DRAGGED = ".casebook-number:has(.noUi-active, .ui-state-active)"
 STYLE = f"""<style>
+.casebook-explorer .casebook-number .widget-readout {{min-width: 88px; max-width: 88px}}
 .casebook-number .widget-readout, {_DRAGGED} .widget-text {{visibility: hidden}}
 {_DRAGGED} .widget-readout {{visibility: visible}}
 .casebook-number .widget-text input {{text-align: center; padding: 0 2px}}
