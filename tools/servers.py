@@ -70,9 +70,16 @@ def private_jupyter(home: Path, **config: dict[str, Any]) -> dict[str, str]:
 
 @contextmanager
 def jupyterlab(
-    command: Sequence[str], env: Mapping[str, str], log: Path, cwd: Path | None = None
+    command: Sequence[str],
+    env: Mapping[str, str],
+    log: Path,
+    cwd: Path | None = None,
+    ready: str = r"go to\s+(http\S+)\s",
 ) -> Iterator[str]:
-    """Run a `command` that ends in JupyterLab, with its output in `log`, and yield the address."""
+    """Run a `command` that ends in a Jupyter server, with its output in `log`.
+
+    Yield the address, which is the first group of the pattern `ready` in that output.
+    """
     with log.open("wb") as sink:
         server = subprocess.Popen(
             command, env=env, cwd=cwd, stdin=subprocess.DEVNULL, stdout=sink, stderr=sink
@@ -81,10 +88,10 @@ def jupyterlab(
         deadline = time.monotonic() + PATIENCE
         while True:
             said = log.read_text(encoding="utf-8", errors="replace")
-            if address := re.search(r"go to\s+(http\S+)\s", said):
+            if address := re.search(ready, said):
                 break
             if server.poll() is not None or time.monotonic() > deadline:
-                raise RuntimeError(f"JupyterLab did not start:\n{said}")
+                raise RuntimeError(f"Jupyter did not start:\n{said}")
             time.sleep(0.1)
         yield address[1]
     finally:
