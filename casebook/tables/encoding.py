@@ -1,26 +1,16 @@
 """Turn bytes into text without guessing, and recognise a name that a wrong code page garbled."""
 
 import argparse
-import codecs
 import json
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 
 from casebook.errors import Coded, InputError, option
-from casebook.tables.remarks import printable
+from casebook.tables.remarks import needing, printable
 
 DEFAULT = "windows-1252"
-_ANY_BYTE = "mac-roman"  # has a character for every byte, so it reads any file
-# Byte-order marks. The first one starts with the third, so the order matters.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32le",
-    codecs.BOM_UTF32_BE: "utf-32be",
-    codecs.BOM_UTF16_LE: "utf-16le",
-    codecs.BOM_UTF16_BE: "utf-16be",
-    codecs.BOM_UTF8: "utf-8",
-}
+_ANY_BYTE = "mac-roman"  # has a character for every byte, so the library never has to guess
 # What a spreadsheet may mean by "CSV": on Windows in each region, on a Mac, and for MS-DOS.
 USUAL = (
     *(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950, 850, 852)),
@@ -55,7 +45,10 @@ def read_text(data: bytes, encoding: str = DEFAULT) -> Decoded:
     except (LookupError, ValueError):
         flag = option("encoding", encoding)
         raise InputError(f"{flag} names no code page. Give one such as windows-1250.") from None
-    text, used = _decode(data, encoding)
+    with needing("beautifulsoup4", "reading a file of text"):
+        from bs4 import UnicodeDammit
+    found = UnicodeDammit(data, user_encodings=[json.detect_encoding(data), encoding, _ANY_BYTE])
+    text, used = found.unicode_markup or "", found.original_encoding or "utf-8"
     if used.startswith("utf"):
         return Decoded(text, used, [])
     line = next((line for line in text.splitlines() if not line.isascii()), text)
@@ -66,16 +59,6 @@ def read_text(data: bytes, encoding: str = DEFAULT) -> Decoded:
         f"{option('encoding', 'windows-1250')}."
     )
     return Decoded(text, used, [Coded("not-unicode", warning)])
-
-
-def _decode(data: bytes, encoding: str) -> tuple[str, str]:
-    """Return the text without its byte-order mark, and the first encoding that can read it."""
-    mark = next(filter(data.startswith, _MARKS), b"")
-    data = data.removeprefix(mark)
-    for name in (_MARKS[mark] if mark else json.detect_encoding(data), encoding.lower()):
-        with suppress(UnicodeError):
-            return data.decode(name), name
-    return data.decode(_ANY_BYTE), _ANY_BYTE
 
 
 def misreadings(text: str, read_as: Sequence[str] = (DEFAULT, _ANY_BYTE)) -> set[str]:

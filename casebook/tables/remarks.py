@@ -24,6 +24,18 @@ def naming(path: str | PathLike[str]) -> Iterator[None]:
         raise InputError(" ".join(f"{Path(path).name or path}: {error}".splitlines())) from None
 
 
+@contextmanager
+def needing(package: str, purpose: str) -> Iterator[None]:
+    """Explain a failed import of `package`. A portable notebook's kernel may lack it."""
+    try:
+        yield
+    except ModuleNotFoundError:
+        raise InputError(
+            f"{purpose} needs the package {package}, which is not installed. Run "
+            f"`%pip install {package}` in a new cell."
+        ) from None
+
+
 def one_line(text: str) -> str:
     """Make a file's line breaks and control characters harmless to a terminal."""
     return "".join(c if c.isprintable() else " " for c in text)

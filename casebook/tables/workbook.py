@@ -12,6 +12,7 @@ from zipfile import ZipFile
 
 from casebook.errors import InputError
 from casebook.tables.limits import check_size
+from casebook.tables.remarks import needing
 from casebook.tables.separators import Rows
 
 # "Strict Open XML" is the usual form under other namespaces, which openpyxl does not know.
@@ -33,13 +34,8 @@ def _parsing() -> Iterator[None]:
 
 def workbook_sheets(data: bytes) -> dict[str, Rows]:
     """Return the rows of each sheet by its name, the visible sheets first."""
-    try:
+    with needing("openpyxl", "reading an xlsx file"):
         import openpyxl
-    except ModuleNotFoundError:  # a portable notebook does not install it
-        raise InputError(
-            "an xlsx file needs the package openpyxl, which is not installed. Save the file as "
-            "CSV, or run `%pip install openpyxl` in a new cell."
-        ) from None
 
     with _parsing(), ZipFile(io.BytesIO(data)) as archive:
         check_size(sum(member.file_size for member in archive.infolist()), "unpacked bytes")

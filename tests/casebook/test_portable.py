@@ -15,6 +15,7 @@ from casebook._released import MODULES
 from casebook.classroom.marking.records import Saved, read_saved
 from casebook.errors import InputError
 from casebook.portable import archive, startup, with_package
+from casebook.tables.encoding import read_text
 from casebook.tables.workbook import workbook_sheets
 from tests import notebooks
 from tests.kernels import READY, kernel, package_cell
@@ -26,6 +27,7 @@ OURS = {"helpers", "casebook", "casestudies"}
 # python-control, what the kernel must have, and what comes with Matplotlib and ipywidgets.
 AT_HAND = {"control", *startup.LIBRARIES, "PIL", "dateutil", "IPython", "traitlets"}
 ONLY_WHEN_USED = {
+    "bs4": {"casebook/tables/encoding.py"},  # for a file of text; Colab and Jupyter have it
     "openpyxl": {"casebook/tables/workbook.py"},  # for an xlsx file
     "serial": {"casebook/rig/guard.py"},  # for a board
     "tclab": {"casebook/rig/heaters.py"},
@@ -88,10 +90,16 @@ def test_all_that_the_carried_files_import_is_carried_or_at_hand():
     assert foreign == ONLY_WHEN_USED
 
 
-def test_a_workbook_without_openpyxl_is_refused_with_a_remedy(monkeypatch):
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(InputError, match="Save the file as CSV"):
-        workbook_sheets(b"PK")
+@pytest.mark.parametrize(
+    ("module", "package", "read"),
+    [("openpyxl", "openpyxl", workbook_sheets), ("bs4", "beautifulsoup4", read_text)],
+)
+def test_a_file_whose_library_is_missing_is_refused_with_a_remedy(
+    monkeypatch, module, package, read
+):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(InputError, match=f"%pip install {package}"):
+        read(b"PK")
 
 
 def test_a_wheel_with_windows_line_ends_and_an_editors_litter_gives_the_same_bytes(
