@@ -3,9 +3,8 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -13,18 +12,17 @@ from filelock import FileLock, Timeout
 from casebook import cases, course
 from casebook.classroom.handout import logins, teacher, terms
 from casebook.classroom.handout.enrolment import enrol
+from casebook.classroom.handout.folder import Written, write_assignment
 from casebook.classroom.handout.key import Key, read_key
-from casebook.classroom.handout.notebooks import handout, read_lesson, shared_handout, title_of
+from casebook.classroom.handout.notebooks import read_lesson, title_of
 from casebook.classroom.handout.own_notebook import OwnNotebook, read_own
 from casebook.classroom.handout.own_trial import try_out
-from casebook.classroom.handout.questions import Notebook, without
-from casebook.classroom.handout.written import renew
+from casebook.classroom.handout.questions import without
 from casebook.classroom.platforms.uploads import moodle_folder, zipped
-from casebook.classroom.roster.reader import Roster, read_roster
+from casebook.classroom.roster.reader import read_roster
 from casebook.classroom.roster.text import shortened
 from casebook.errors import InputError
-from casebook.files import make_folder, remove_drafts, rewrite, user_path, write_all
-from casebook.folders import write_folder
+from casebook.files import make_folder, rewrite, user_path
 from casebook.sentences import listing
 from casebook.tables.encoding import add_encoding
 from casebook.tables.remarks import count, naming
@@ -111,10 +109,27 @@ def run(args: argparse.Namespace) -> None:
 
     with _locked(folder):
         key, found = _settle(folder, own, args)  # another `assign` may have added students
+        shared, before = shared or bool(key.editions), len(key.entries)
+        if shared or key.commissioning:
+            key.draw_secret()
+        warnings += found + (terms.solve_again(key) if key.mended else [])
+        warnings += roster.warnings + enrol(key, roster.students)
+        if shared and key.editions[-1:] != [len(key.entries)]:
+            key.editions.append(len(key.entries))
         renewing = bool(own or args.portable or args.points or args.exercises)
-        _assign(
-            key, lesson, roster, folder, shared or bool(key.editions), renewing, warnings + found
+        written = write_assignment(key, lesson, folder, renewing)
+        moodle = _write_for_moodle(key, folder)
+
+    if written.outdated:
+        some = ", ".join(shortened([path.name for path in written.outdated], 5))
+        warnings.append(
+            f"Left as they were, though we would now write them otherwise: {some}. To get a new "
+            "one, move the old one away and run this command again."
         )
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    print(f"Read {count(len(roster.students), 'student')}: {roster.reading}.")
+    _report(key, before, written, folder, moodle)
 
 
 def _read_own(args: argparse.Namespace) -> OwnNotebook | None:
@@ -180,89 +195,44 @@ def _open_key(folder: Path, wanted: Key) -> Key:
     return key
 
 
-def _assign(
-    key: Key,
-    lesson: Notebook,
-    roster: Roster,
-    folder: Path,
-    shared: bool,
-    renewing: bool,
-    warnings: list[str],
-) -> None:
-    """Write the assignment. With `renewing`, also replace those of our files that are outdated."""
-    ours, theirs = folder / "teacher", folder / "students"
-    if shared or key.commissioning:
-        key.draw_secret()
-    before = len(key.entries)
-    if key.mended:
-        warnings += terms.solve_again(key)
-    warnings += roster.warnings + enrol(key, roster.students)
-    if shared and key.editions[-1:] != [len(key.entries)]:
-        key.editions.append(len(key.entries))
-    pages = {ours / "plan.html": teacher.plan_page} if teacher.plan(key) else {}
-    pages[ours / "solutions.html"] = teacher.solutions_page
-    makers = _notebooks(key, lesson, theirs)
-    makers |= {path: partial(page, key, lesson) for path, page in pages.items()}
-    missing = {path for path in makers if not os.path.lexists(path)}
-    texts = {path: make() for path, make in makers.items() if renewing or path in missing}
-    notebooks = {p.name: texts[p] for p in makers if p in missing and p.parent == theirs}
+def _write_for_moodle(key: Key, folder: Path) -> Path | None:
+    """Write the zip file that hands out personal notebooks, if the roster came from Moodle."""
+    entries = [] if key.editions else [e for e in key.entries if e.student.participant]
+    if not entries:
+        return None
+    names = {moodle_folder(e.student): f"{e.stem(key.name)}.ipynb" for e in entries}
+    files = {at + name: (folder / "students" / name).read_bytes() for at, name in names.items()}
+    rewrite(path := folder / "moodle-handout.zip", zipped(files))
+    return path
 
-    for place in (folder, ours, theirs):
-        remove_drafts(place)
-    rewrite(ours / "key.json", key.as_json())  # first: no notebook may exist that the key lacks
-    renewed, edited = renew(texts, ours) if key.later_parts else ([], [])
-    write_folder(theirs, notebooks)
-    moodle = [] if shared else [e for e in key.entries if e.student.participant]
-    if moodle:
-        names = {moodle_folder(e.student): f"{e.stem(key.name)}.ipynb" for e in moodle}
-        files = {place + name: (theirs / name).read_bytes() for place, name in names.items()}
-        rewrite(folder / "moodle-handout.zip", zipped(files))
-    write_all({path: texts[path] for path in pages if path in missing})
-    rewrite(ours / "key.html", teacher.key_page(key, lesson))
 
-    if edited:
-        some = ", ".join(shortened([path.name for path in edited], 5))
-        warnings.append(
-            f"Left as they were, though we would now write them otherwise: {some}. To get a new "
-            "one, move the old one away and run this command again."
-        )
-    for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-    print(f"Read {count(len(roster.students), 'student')}: {roster.reading}.")
+def _report(key: Key, before: int, written: Written, folder: Path, moodle: Path | None) -> None:
+    """Say what has changed, and what to do next. The key had `before` students."""
+    theirs, notebooks = folder / "students", len(written.new) + len(written.renewed)
     new = [str(entry.student) for entry in key.entries[before:]]
     if before:
-        what = "no plant" if renewed or key.mended else "nothing of theirs"
+        what = "no plant" if written.renewed or key.mended else "nothing of theirs"
         print(f"{count(before, 'student')} had a plant already, and {what} changed.")
     if key.mended and key.own:
         print("From now on, `grade` uses your new checks.")
-    if outdated := [path for path in renewed if path.parent == theirs]:
-        print(f"Wrote {count(len(outdated), 'notebook')} afresh. Copies handed out still count.")
+    if written.renewed:
+        print(f"Wrote {count(len(written.renewed), 'notebook')} again. Earlier copies still count.")
     if key.later_parts:
         print(f"Points: {', '.join(f'{name} {key.worth(name)}' for name in key.names)}.")
     if new:
         print("New:", *(new if len(new) <= 10 else [*new[:5], "…", *new[-3:]]), sep="\n  ")
-    if shared:
+    if key.editions:
         earlier = " Earlier files still work for those in them." if len(key.editions) > 1 else ""
         print(f"Hand out {theirs / key.shared_file}, which serves the whole class.{earlier}")
-    elif notebooks or outdated:
-        print(f"Hand out {theirs} ({count(len(notebooks) + len(outdated), 'notebook')} written).")
+    elif notebooks:
+        print(f"Hand out {theirs} ({count(notebooks, 'notebook')} written).")
     else:
-        print(f"No notebook in {theirs} is new, so there is nothing to hand out again.")
+        print(f"Every notebook was in {theirs} already.")
     if moodle:
-        print(f"On Moodle, upload {folder / 'moodle-handout.zip'} as feedback files.")
-    print(f"Keep {ours}: {listing([*(path.name for path in pages), 'key.html', 'key.json'])}.")
+        print(f"On Moodle, upload {moodle} as feedback files.")
+    print(f"Keep {folder / 'teacher'}: {listing([*teacher.pages(key), 'key.html', 'key.json'])}.")
     if key.commissioning:
         print(
             "Keep a copy of key.json too. It alone decides the upsets of the marked run, so a lost "
             "key cannot be rebuilt to the same marks."
         )
-
-
-def _notebooks(key: Key, lesson: Notebook, folder: Path) -> dict[Path, Callable[[], str]]:
-    """Return the path of each notebook that the class needs, and what writes its text."""
-    if key.editions:
-        return {folder / key.shared_file: partial(shared_handout, lesson, key)}
-    return {
-        folder / f"{entry.stem(key.name)}.ipynb": partial(handout, lesson, key, entry)
-        for entry in key.entries
-    }

@@ -1,5 +1,6 @@
 """Turn a notebook's cells into HTML that needs no network, script or kernel."""
 
+import logging
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -12,7 +13,10 @@ from nbconvert import HTMLExporter
 from casebook.pages.equations import markdown_to_html
 
 _ATTACHMENT = re.compile(r"""(?<=[("'])attachment:([^)"'\n]*[^)"'\s])""")
+_LOG = logging.getLogger(__name__)
+_LOG.setLevel(logging.ERROR)  # a teacher need not hear of each figure that has no alt text
 _EXPORTER = HTMLExporter(
+    log=_LOG,
     template_name="basic",
     exclude_input_prompt=True,
     exclude_output_prompt=True,

@@ -12,7 +12,7 @@ from casebook.portable.startup import CONTROL
 
 __all__ = ["with_package"]
 
-_CODE_TAG, _NOTE_TAG = "package", "package-note"
+TAGS = _CODE_TAG, _NOTE_TAG = "package", "package-note"
 
 _NOTE = (
     "**Run the next cell first**, and again after each restart of the kernel. It holds the "
@@ -62,7 +62,7 @@ def with_package(cells: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
     >>> [cell["id"] for cell in with_package([cell])]
     ['course-package-note', 'course-package', 'mine']
     """
-    own = [c for c in cells if {_CODE_TAG, _NOTE_TAG}.isdisjoint(c["metadata"].get("tags", ()))]
+    own = [c for c in cells if set(TAGS).isdisjoint(c["metadata"].get("tags", ()))]
     first = next((place for place, cell in enumerate(own) if cell["cell_type"] == "code"), None)
     if first is None:
         return own

@@ -27,7 +27,7 @@ OURS = {"helpers", "casebook", "casestudies"}
 # python-control, what the kernel must have, and what comes with Matplotlib and ipywidgets.
 AT_HAND = {"control", *startup.LIBRARIES, "PIL", "dateutil", "IPython", "traitlets"}
 ONLY_WHEN_USED = {
-    "bs4": {"casebook/tables/encoding.py"},  # for a file of text; Colab and Jupyter have it
+    "bs4": {"casebook/tables/encoding.py"},  # for a file of text; Jupyter brings it
     "openpyxl": {"casebook/tables/workbook.py"},  # for an xlsx file
     "serial": {"casebook/rig/guard.py"},  # for a board
     "tclab": {"casebook/rig/heaters.py"},
@@ -94,9 +94,7 @@ def test_all_that_the_carried_files_import_is_carried_or_at_hand():
     ("module", "package", "read"),
     [("openpyxl", "openpyxl", workbook_sheets), ("bs4", "beautifulsoup4", read_text)],
 )
-def test_a_file_whose_library_is_missing_is_refused_with_a_remedy(
-    monkeypatch, module, package, read
-):
+def test_a_missing_library_is_named_with_a_remedy(monkeypatch, module, package, read):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(InputError, match=f"%pip install {package}"):
         read(b"PK")

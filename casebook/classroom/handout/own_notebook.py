@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from casebook import portable
 from casebook.classroom.handout.own_checks import Checks
 from casebook.classroom.handout.questions import CHECK, Cell, Notebook, has
 from casebook.errors import InputError
@@ -67,7 +68,7 @@ class OwnNotebook:
         cells = [
             cell | {"source": source, "metadata": folded} if has(cell, "sheet") else cell
             for cell in self.cells
-            if not has(cell, "private")
+            if not has(cell, "private", *portable.TAGS)  # as in a lesson that the site offered
         ]
         metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
         return {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}

@@ -18,7 +18,7 @@ Cell = dict[str, Any]  # its source is one string
 CHECK = re.compile(r"""\.check\(\s*["']([^"'\n]*)["']""")
 _HEADING = re.compile(r"^#{2,4} .*", re.MULTILINE)
 _PYTHON = re.compile(r"^ *``` *(?:python3?|py)\s*\n(.*?)^ *```", re.DOTALL | re.MULTILINE | re.I)
-_SHARED = ("package", "sheet", "workbook", "setup", "algorithm")  # tags of what no question owns
+_SHARED = ("sheet", "workbook", "setup", "algorithm")  # tags of what no question owns
 _LEFT_OUT = "This exercise is not part of this lab."
 
 

@@ -1,6 +1,7 @@
 """The teacher's pages: the session's plan, the worked solutions and the key."""
 
 import re
+from collections.abc import Callable
 from itertools import pairwise
 
 from casebook import cases
@@ -21,6 +22,11 @@ def plan(key: Key) -> str:
     if key.own:
         return ""
     return commissioning.lab(key.case).plan if key.commissioning else cases.lesson(key.case).plan
+
+
+def pages(key: Key) -> dict[str, Callable[[Key, Notebook], str]]:
+    """Return what writes each page that does not change with the class, by the file's name."""
+    return ({"plan.html": plan_page} if plan(key) else {}) | {"solutions.html": solutions_page}
 
 
 def plan_page(key: Key, lesson: Notebook) -> str:

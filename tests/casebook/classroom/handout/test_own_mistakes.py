@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from casebook.classroom.handout import own_trial
 from casebook.classroom.handout.own_notebook import read_own
 from casebook.errors import InputError
+from casebook.portable import with_package
 from tests.casebook.classroom.own import assign_own, cell_with, new_cell, tank
 from tests.casebook.classroom.support import save
 
@@ -191,6 +192,13 @@ def test_a_notebook_is_read_however_an_editor_saved_it(tmp_path, encoding):
     assert (
         read_own(tmp_path / "saved.ipynb").lesson() == read_own(tmp_path / "clean.ipynb").lesson()
     )
+
+
+def test_a_lab_made_from_a_portable_lesson_drops_that_package(tmp_path):
+    notebook = tank()
+    save(tmp_path / "lab.ipynb", notebook | {"cells": with_package(notebook["cells"])})
+    own = read_own(tmp_path / "lab.ipynb")
+    assert own.warnings() == [] and "package" not in json.dumps(own.lesson())
 
 
 JSON = st.recursive(
