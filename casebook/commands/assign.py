@@ -119,6 +119,7 @@ def run(args: argparse.Namespace) -> None:
         renewing = bool(own or args.portable or args.points or args.exercises)
         written = write_assignment(key, lesson, folder, renewing)
         moodle = _write_for_moodle(key, folder)
+        rewrite(folder / "teacher/key.html", teacher.key_page(key, lesson))  # last: all is there
 
     if written.outdated:
         some = ", ".join(shortened([path.name for path in written.outdated], 5))

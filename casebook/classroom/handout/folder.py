@@ -42,7 +42,6 @@ def write_assignment(key: Key, lesson: Notebook, folder: Path, renewing: bool) -
     renewed, outdated = _renew(texts, ours / _DIGESTS) if key.later_parts or renewing else ([], [])
     write_folder(theirs, {path.name: texts[path] for path in new})
     write_all({path: texts[path] for path in pages if path in missing})
-    rewrite(ours / "key.html", teacher.key_page(key, lesson))
     return Written(new, [path for path in renewed if path in notebooks], outdated)
 
 
