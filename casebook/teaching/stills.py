@@ -2,8 +2,8 @@
 
 A widget and its still could be two forms of one output. But JupyterLab then shows an error once
 the widget has died, and each new still would rebuild the controls under the reader's hand. So they
-are two outputs. The still brings a style sheet, which hides it while the page has the widget and
-that is connected. This needs only classes that we and ipywidgets set, whatever the editor.
+are two outputs. The widget brings a style sheet that hides its still, which works in any editor.
+Jupyter's own editors keep a dead widget on the page, so the still brings a second sheet for those.
 """
 
 from __future__ import annotations
@@ -27,27 +27,25 @@ STILL_CLASS = "casebook-still"
 
 _CONTROLS, _DISCONNECTED = "casebook-controls", ".jupyter-widgets-disconnected"
 _PIXELS_WIDE = int(100 * WIDTH)
-# Jupyter's own editors put an error in a dead widget's place, which is hidden as well.
 _OUTPUT = ":is(.jp-OutputArea-child, .notebook_app .output_area)"
 # In JupyterLab a widget hears of a restart, but only the toolbar of a shutdown or a lost server.
 _NO_KERNEL = (
     ".jp-NotebookPanel:has(.jp-Notebook-ExecutionIndicator:is("
     "[data-status=unknown], [data-status=dead], [data-status=disconnected]))"
 )
-
-
-def _style(name: str) -> str:
-    """Return the style sheet that shows either the widget with the class `name`, or its still."""
-    return f"""<style>
-:root:has(.{_CONTROLS}.{name}:not({_DISCONNECTED})) .{STILL_CLASS}.{name}:not({_NO_KERNEL} *),
-.{_CONTROLS}{_DISCONNECTED},
-{_OUTPUT}:has(+ {_OUTPUT} .{STILL_CLASS}):not(:has(.{_CONTROLS})),
-{_NO_KERNEL} .{_CONTROLS} {{display: none !important}}
+# Show the still in place of a dead widget, or of the error that stands for one. Each `:has` looks
+# at one output or toolbar: on the whole page, it would make a lesson twice as slow.
+_WHEN_DEAD = f"""<style>
+{_OUTPUT} .{_CONTROLS}{_DISCONNECTED},
+{_NO_KERNEL} .{_CONTROLS},
+{_OUTPUT}:has(+ {_OUTPUT} .{STILL_CLASS}):not(:has(.{_CONTROLS})) {{display: none !important}}
+{_OUTPUT}:has(.{_CONTROLS}{_DISCONNECTED}) + {_OUTPUT} .{STILL_CLASS},
+{_NO_KERNEL} .{STILL_CLASS} {{display: block !important}}
 </style>"""
 
 
 class Still:
-    """What stands in for the widget with the class `name`. `show_live` makes one."""
+    """What stands in for a widget, under the class `name`. `show_live` makes one."""
 
     def __init__(self, name: str, text: str, png: bytes | None, alt: str) -> None:
         from IPython.display import DisplayHandle
@@ -64,7 +62,7 @@ class Still:
             source = f"data:image/png;base64,{output['obj']['image/png']}"
             content = f'<img alt="{escape(alt)}" width="{_PIXELS_WIDE}" src="{source}">'
         html = f'<div class="{STILL_CLASS} {self._name}">{content}</div>'
-        output["obj"]["text/html"] = _style(self._name) + html
+        output["obj"]["text/html"] = _WHEN_DEAD + html
         self._handle.update(**output)
 
 
@@ -89,11 +87,14 @@ def show_live(
     >>> with capture_output():
     ...     still = show_live(Button(), f"A button. {ADVICE}")
     """
+    import ipywidgets as w
     from IPython.display import display
 
-    name = f"casebook-{widget.model_id}"
-    widget.add_class(_CONTROLS).add_class(name)
-    view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    hider = w.HTML(layout={"display": "none"})
+    name = f"casebook-{hider.model_id}"
+    hider.value = f"<style>.{STILL_CLASS}.{name} {{display: none}}</style>"
+    box = w.VBox([hider, widget]).add_class(_CONTROLS)
+    view = {"version_major": 2, "version_minor": 0, "model_id": box.model_id}
     display({WIDGET_TYPE: view}, raw=True)
     return Still(name, text, png, alt)
 
