@@ -105,6 +105,11 @@ class Key:
         """Full marks."""
         return total(map(self.worth, self.names))
 
+    def heading(self, exercise: Exercise) -> str:
+        """Return an exercise's title, after its number if the lesson is one of ours."""
+        number = [e.name for e in self.sheet.exercises].index(exercise.name) + 1
+        return exercise.title if self.own else f"{number}. {exercise.title}"
+
     def worth(self, name: str) -> float:
         """Return the points that an exercise earns."""
         return total([self.points.get(name, 1)])

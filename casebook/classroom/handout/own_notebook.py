@@ -31,7 +31,7 @@ _LOCAL_PICTURE = re.compile(
 )
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 _SHEET_CELL = """\
-# The checks of this lab. Run this cell, and leave it as it is: an edit here changes no mark.
+# @title The checks of this lab. Run this cell. An edit here changes no mark.
 from casebook.teaching.checks.own import recorded, run_apart  # if this fails, upgrade casebook
 
 globals().update(run_apart({code}))

@@ -110,6 +110,7 @@ def test_chosen_exercises_keep_the_plants_and_are_marked_by_their_points(lab, tm
     assert [read(f / "teacher/key.json")["format"] for f in (tmp_path / "whole", lab)] == [2, 3]
     late = students[B]["path"].read_text(encoding="utf-8")
     assert late.count("work.check(") == 2 and "0.3 in all" in late and "practice" not in late
+    assert "<td>4. " in (lab / "teacher/key.html").read_text(encoding="utf-8")  # as in the lesson
 
     save(tmp_path / "in/a.ipynb", answered(whole[A]))
     save(
