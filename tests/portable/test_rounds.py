@@ -117,6 +117,17 @@ def answer(tab, exercise, numbers, verdict):
 def shows_only_stills(tab, count):
     expect(tab.page.locator(".casebook-still:visible")).to_have_count(count)
     expect(tab.page.locator(".casebook-controls:visible")).to_have_count(0)
+
+
+def restart(tab):
+    """Each widget then gives way to its still."""
+    live = tab.page.locator(".casebook-controls:visible").count()
+    assert live
+    tab.restart()
+    shows_only_stills(tab, live)
+
+
+def hides_the_errors_of_dead_widgets(tab, count):
     errors = tab.page.get_by_text(re.compile("missing widget manager|state could not be found"))
     expect(errors).to_have_count(count)
     expect(errors.locator("visible=true")).to_have_count(0)
@@ -151,8 +162,10 @@ def test_a_teachers_lab_in_the_classic_notebook_on_colabs_versions(colab_python,
                 page.locator(".widget-upload").click()
             chooser.value.set_files(tmp_path / name)
             expect(page.get_by_text(said)).to_be_visible()
+        restart(tab)
     with editing(page, CLASSIC, colab_python, notebook) as tab:  # the next day
         shows_only_stills(tab, len(WIDGETS))
+        hides_the_errors_of_dead_widgets(tab, len(WIDGETS))
 
     expected = {"status": "marked", "model": "3", "peak": "0", "total": "3", "notes": ""}
     assert expected.items() <= grade(notebook, tmp_path).items()
@@ -170,6 +183,7 @@ def test_a_lesson_in_notebook_7(notebook_7_python, page, tmp_path):
         answer(tab, "test", truth, "Correct.")
         answer(tab, "stiction", "band=500", "Not yet")
         tab.save()
+        restart(tab)
 
     expected = {"status": "marked", "test": "1", "stiction": "0", "total": "1", "notes": ""}
     assert expected.items() <= grade(notebook, tmp_path).items()
