@@ -7,10 +7,8 @@ import zmq
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 
-_PATIENCE: dict[str, Any] = {
-    "timeout": 900,
-    "startup_timeout": 300,
-}  # s for one cell, and for the kernel's start
+# Seconds for one cell, and for the kernel's start.
+_PATIENCE: dict[str, Any] = {"timeout": 900, "startup_timeout": 300}
 
 
 def execute(notebook: NotebookNode, folder: str | PathLike[str], **options: Any) -> None:

@@ -135,12 +135,10 @@ def run(args: argparse.Namespace) -> None:
 
 def _read_own(args: argparse.Namespace) -> OwnNotebook | None:
     """Return the teacher's own notebook, or None if a lesson of the course is named."""
-    if args.commissioning:
-        cases.load(args.case)
-    elif args.case.lower().endswith(".ipynb"):
+    if args.case.lower().endswith(".ipynb") and not args.commissioning:
         with naming(args.case):
             return read_own(user_path(args.case))
-    cases.lesson(args.case)
+    (cases.load if args.commissioning else cases.lesson)(args.case)  # refuses an unknown name
     return None
 
 

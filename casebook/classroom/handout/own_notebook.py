@@ -4,7 +4,7 @@ import ast
 import difflib
 import json
 import re
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -118,10 +118,10 @@ class OwnNotebook:
                     "`exercise` if students fill it in, `solution` if they must not get it, or "
                     "`hints`."
                 )
-        for name in (name for name in exercises if name not in asked):
+        if unasked := [exercise for name, exercise in exercises.items() if name not in asked]:
             raise InputError(
-                f"no cell asks the exercise {name!r}. Add one with the tag `exercise` that calls "
-                f"{_call(exercises[name])}."
+                f"no cell asks the exercise {unasked[0].name!r}. Add one with the tag `exercise` "
+                f"that calls {_call(unasked[0])}."
             )
 
     def _only(self, tag: str, needed: bool = True) -> Any:
@@ -167,22 +167,30 @@ class OwnNotebook:
                 f"{self.place(cell)} has the tag `exercise`, but checks nothing. End it with "
                 'work.check("name", field=...), or take the tag away.'
             )
-        for name in (name for name in names if name not in exercises):
+        if unknown := [name for name in names if name not in exercises]:
             raise InputError(
-                f"{self.place(cell)} asks {name!r}, and there is no check of that name. SHEET and "
-                f"PRIVATE have: {', '.join(exercises)}."
+                f"{self.place(cell)} asks {unknown[0]!r}, and there is no check of that name. "
+                f"SHEET and PRIVATE have: {', '.join(exercises)}."
             )
-        with suppress(SyntaxError):  # the trial run reports what cannot be run
-            for call in ast.walk(ast.parse(cell["source"])):
-                match call:
-                    case ast.Call(ast.Attribute(attr="check"), [ast.Constant(name)], [_, *_]):
-                        given = {keyword.arg for keyword in call.keywords}
-                        fields = set(exercises[name].fields) if name in exercises else set()
-                        if fields and None not in given and given != fields:
-                            raise InputError(
-                                f"{self.place(cell)} asks for other numbers than its check takes. "
-                                f"Write {_call(exercises[str(name)])}."
-                            )
+        for name, given in _keywords(cell["source"]):
+            fields = set(exercises[name].fields) if name in exercises else set()
+            if fields and None not in given and given != fields:
+                raise InputError(
+                    f"{self.place(cell)} asks for other numbers than its check takes. "
+                    f"Write {_call(exercises[name])}."
+                )
+
+
+def _keywords(code: str) -> Iterator[tuple[Any, set[str | None]]]:
+    """Yield the exercise and the keywords of each check that has some. None stands for ``**``."""
+    try:
+        tree = ast.parse(code)
+    except SyntaxError:  # the trial run reports what cannot be run
+        return
+    for node in ast.walk(tree):
+        match node:
+            case ast.Call(ast.Attribute(attr="check"), [ast.Constant(name)], [_, *_]):
+                yield name, {keyword.arg for keyword in node.keywords}
 
 
 def _filled_in(text: str) -> set[str]:

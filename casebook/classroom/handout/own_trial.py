@@ -151,11 +151,12 @@ def _cells(lesson: Notebook, plant: Parameters, solved: bool) -> list[Cell]:
 def _run(own: OwnNotebook, runs: list[list[Cell]]) -> list[list[Cell]]:
     """Run each list of cells from an empty namespace, and return the cells with their outputs."""
     notebook = nbformat.v4.new_notebook()
-    for cells in runs:
-        sources = ["%reset -f", *(cell["source"] for cell in cells)]
-        notebook.cells += map(nbformat.v4.new_code_cell, sources)
-    originals = [cell for cells in runs for cell in (cells[0], *cells)]
-    started: list[int] = []
+    copies = [[nbformat.v4.new_code_cell(cell["source"]) for cell in cells] for cells in runs]
+    originals: list[Cell] = []  # whom to blame for each cell of the notebook
+    for cells, copied in zip(runs, copies, strict=True):
+        notebook.cells += [nbformat.v4.new_code_cell("%reset -f"), *copied]
+        originals += [cells[0], *cells]
+    started: list[Cell] = []
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         try:
             execute(
@@ -163,14 +164,16 @@ def _run(own: OwnNotebook, runs: list[list[Cell]]) -> list[list[Cell]]:
                 folder,
                 timeout=MOST_SECONDS,
                 allow_errors=True,
-                on_cell_execute=lambda cell, cell_index: started.append(cell_index),
+                on_cell_execute=lambda cell, cell_index: started.append(originals[cell_index]),
             )
         except (CellTimeoutError, DeadKernelError) as error:
             slow = isinstance(error, CellTimeoutError)
             what = f"takes more than {MOST_SECONDS} s" if slow else "ends the kernel"
-            raise InputError(f"{own.place(originals[started[-1]])} {what}. Mend it.") from None
-    done = iter(notebook.cells)
-    return [[c | {"outputs": next(done).outputs} for c in (run[0], *run)][1:] for run in runs]
+            raise InputError(f"{own.place(started[-1])} {what}. Mend it.") from None
+    return [
+        [cell | {"outputs": copy.outputs} for cell, copy in zip(cells, copied, strict=True)]
+        for cells, copied in zip(runs, copies, strict=True)
+    ]
 
 
 def _check_blank(own: OwnNotebook, key: Key, cells: list[Cell]) -> list[str]:

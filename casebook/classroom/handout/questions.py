@@ -7,8 +7,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from IPython.core.inputtransformer2 import TransformerManager
-
 from casebook.errors import InputError
 from casebook.sentences import listing
 
@@ -80,25 +78,9 @@ def without(cells: Sequence[Cell], names: Collection[str]) -> list[Cell]:
     So does text that another part may need, and preparing code that a later cell uses. Raise
     `InputError` if a later cell needs the student's answer itself.
     """
-    cells = list(cells)
-    owners: dict[int, Question] = {}  # of the cells that may go
-    notes: dict[int, Cell] = {}  # what takes the place of some of them
-    part_stays = False  # of the question under this heading
-    for question in reversed(questions(cells)):
-        goes = bool(question.names) and question.names <= set(names)
-        if goes:
-            whole = question.headed and not part_stays
-            start = question.start if whole else question.check
-            own = [*range(start, question.check + 1), *question.after]
-            owners |= {place: question for place in own if not has(cells[place], *_SHARED)}
-            first = cells[start]
-            heading = _HEADING.match(first["source"], question.offset) if whole else None
-            above = f"{first['source'][: heading.end()]}\n\n" if heading else ""
-            note = {"cell_type": "markdown", "id": first["id"], "metadata": {}}
-            notes[start] = (first if whole else note) | {"source": above + _LEFT_OUT}
-        part_stays = not question.headed and (part_stays or not goes)
+    owners, notes = _removable(cells, set(names))
     if not owners:
-        return cells
+        return list(cells)
     kept: list[Cell] = []
     needed: set[str] = set()  # by the cells below
     for place, cell in reversed(list(enumerate(cells))):
@@ -120,8 +102,36 @@ def without(cells: Sequence[Cell], names: Collection[str]) -> list[Cell]:
     return kept
 
 
+def _removable(
+    cells: Sequence[Cell], names: set[str]
+) -> tuple[dict[int, Question], dict[int, Cell]]:
+    """Return the question of each cell that may go, and the notes that replace some, by place."""
+    owners: dict[int, Question] = {}
+    notes: dict[int, Cell] = {}
+    part_stays = False  # of the question under this heading
+    for question in reversed(questions(cells)):
+        goes = bool(question.names) and question.names <= names
+        if goes:
+            whole = question.headed and not part_stays
+            start = question.start if whole else question.check
+            own = [*range(start, question.check + 1), *question.after]
+            owners |= {place: question for place in own if not has(cells[place], *_SHARED)}
+            notes[start] = _note(cells[start], question.offset if whole else None)
+        part_stays = not question.headed and (part_stays or not goes)
+    return owners, notes
+
+
+def _note(cell: Cell, offset: int | None) -> Cell:
+    """Say that an exercise is left out: below the heading at `offset`, or in place of `cell`."""
+    if offset is not None and (heading := _HEADING.match(cell["source"], offset)):
+        return cell | {"source": f"{cell['source'][: heading.end()]}\n\n{_LEFT_OUT}"}
+    return {"cell_type": "markdown", "id": cell["id"], "metadata": {}, "source": _LEFT_OUT}
+
+
 def _names(code: str) -> tuple[set[str], set[str], set[str]]:
     """Return the names that `code` assigns, imports, and takes from the cells above."""
+    from IPython.core.inputtransformer2 import TransformerManager  # slow, and `grade` needs none
+
     try:
         top = symtable.symtable(TransformerManager().transform_cell(code), "cell", "exec")
     except SyntaxError:

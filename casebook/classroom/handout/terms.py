@@ -34,9 +34,9 @@ def choose(key: Key, typed: Sequence[str]) -> list[str]:
             )
         key.names = [name for name in there if name in chosen]
         key.left_out = [name for name in there if name not in chosen]
-    for name in (name for name in key.names if name not in there):
+    if gone := [name for name in key.names if name not in there]:
         raise InputError(
-            f"the class was given {name!r}, and the notebook has it no more. Put it back, or "
+            f"the class was given {gone[0]!r}, and the notebook has it no more. Put it back, or "
             f"withdraw it by naming the others in --exercises. {_NEW_FOLDER}"
         )
     late = [name for name in there if key.own and name not in key.names + key.left_out]

@@ -178,8 +178,10 @@ class Marker:
         if not doubt and not self._is_sound(exercise):
             why = "Our check turns down our own answer too. That is our fault."
             doubt = Mark(exercise, "not checked", why, last.answer)
+        if doubt:
+            return doubt
         mended = any(record.praised and self._passed_before(exercise, record) for record in tries)
-        return doubt or replace(last, disputed=tries[0].praised and not mended, mended=mended)
+        return replace(last, disputed=tries[0].praised and not mended, mended=mended)
 
     def _passed_before(self, exercise: Exercise, record: Record) -> bool:
         """Tell whether an answer passes an earlier version of the teacher's check."""
