@@ -15,6 +15,7 @@ from casebook.classroom.marking.submissions import File, Unreadable
 from casebook.classroom.roster.reader import has_lost_letters
 from casebook.classroom.roster.student import Student
 from casebook.classroom.roster.text import clean, shortened
+from casebook.rig.commissioning import REHEARSAL
 from casebook.tables.remarks import count
 from casebook.teaching.progress import progress
 
@@ -181,7 +182,7 @@ def _marked(path: str, saved: Saved, marker: Marker) -> Result:
         result.status, why = "lost records", "its checks ran under sliders, which were not saved"
     elif errors := [saved.errors[name] for name in names if name in saved.errors]:
         why = f"its cells stopped with errors, the first with {errors[0]}"
-    elif result.remarks and marker.key.commissioning:
+    elif result.remarks and any(record.exercise == REHEARSAL for record in saved.records):
         why = "it has a rehearsal, but its hand-in cell was not run"
     result.notes.append(f"{path} records no answers: {why}.")
     return result

@@ -270,3 +270,15 @@ def test_a_folder_never_gets_other_upsets(lab, students, tmp_path, capsys, lost,
     assert {p: data for p, data in snapshot(copy).items() if p.name != ".lock"} == {
         p: data for p, data in before.items() if p.name != ".lock"
     }
+
+
+def test_only_a_rehearsal_is_called_one(desk, lab):
+    desk.run(
+        desk.add(),
+        "from casestudies.boiler.exercises import SHEET as OTHER; other = Workbook(OTHER)\n"
+        'p = other.plant; other.check("smith_gain", kp=4 * p.T / (p.K * p.delay))',
+    )
+    total, notes, _ = marked(lab, desk.saved())
+    assert total is None and "smith_gain (sheet boiler)" in notes and "rehearsal" not in notes
+    rehearse(desk)
+    assert "it has a rehearsal, but its hand-in cell was not run" in marked(lab, desk.saved())[1]
